@@ -1,0 +1,3 @@
+"""maintopt: what to maintain, and when."""
+
+__version__ = "1.0.0"

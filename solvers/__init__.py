@@ -1,0 +1,1 @@
+"""The mathematics of maintopt, usable as a library."""

@@ -1,0 +1,90 @@
+"""Deadline, stop flag, progress and size limits of one solve."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from solvers.core.result import Result, SolverInfo, StopReason
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Sizes above which a request is refused."""
+
+    body_bytes: int = 32 * 1024 * 1024
+    components: int = 20_000
+    nesting: int = 100
+    batch_items: int = 100_000
+    sensitivity_cells: int = 10_000
+    diagram_nodes: int = 30_000_000
+    time_limit: float = 3600.0
+
+
+class Control:
+    """Passed to every solver. Other threads may call `stop` and read `progress`, `stage` and `best`."""
+
+    def __init__(self, time_limit: float = math.inf, limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
+        self.progress = 0.0
+        self.stage = ""
+        self._started = time.monotonic()
+        self._deadline = self._started + time_limit
+        self._stopped = threading.Event()
+        self._best: Callable[[], Result] | None = None
+
+    def restrict(self, time_limit: float) -> None:
+        """Bring the deadline forward to at most `time_limit` seconds from now."""
+        self._deadline = min(self._deadline, time.monotonic() + time_limit)
+
+    def child(self, time_limit: float = math.inf) -> "Control":
+        """A control for part of the work: the same stop flag, no later deadline, its own progress."""
+        child = Control(min(time_limit, self.remaining), self.limits)
+        child._stopped = self._stopped
+        return child
+
+    def stop(self) -> None:
+        """Ask the solver to return its best answer now."""
+        self._stopped.set()
+
+    def should_stop(self) -> bool:
+        """Whether time is up or the caller has asked to stop. Solvers ask several times a second."""
+        return self._stopped.is_set() or time.monotonic() >= self._deadline
+
+    @property
+    def stopped(self) -> bool:
+        """Whether `stop` was called."""
+        return self._stopped.is_set()
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the start."""
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the deadline; 0 once stopped."""
+        return 0.0 if self.stopped else max(0.0, self._deadline - time.monotonic())
+
+    def report(self, progress: float, stage: str = "") -> None:
+        """Record the share of the work that is done, and what is going on."""
+        self.progress = max(self.progress, min(1.0, progress))
+        self.stage = stage or self.stage
+
+    def offer(self, best: Callable[[], Result]) -> None:
+        """Record how to build the best answer so far. Another thread may call it at any time."""
+        self._best = best
+
+    def best(self) -> Result | None:
+        """The best answer so far, if the solver has offered one."""
+        return self._best() if self._best else None
+
+    def info(
+        self, method: str, *, finished: bool = True, bound: float | None = None, gap: float | None = None
+    ) -> SolverInfo:
+        """The `solver` part of a result. `finished` is false when the search was cut short."""
+        reason: StopReason = "completed" if finished else "stopped" if self.stopped else "time_limit"
+        return SolverInfo(
+            method=method, seconds=round(self.elapsed, 6), stop_reason=reason, bound=bound, gap=gap
+        )

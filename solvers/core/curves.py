@@ -1,0 +1,67 @@
+"""Chart data in results. Reports draw any problem from these shapes alone."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from solvers.core.spec import Model
+
+
+class Series(Model):
+    """One line, or one set of points or bars."""
+
+    name: str
+    """What the series shows."""
+    style: Literal["line", "points", "steps", "bars"] = "line"
+    """How to draw it."""
+    x: list[float] | list[str]
+    """Rising positions, or category names for bars. Unit: see `x_label`."""
+    y: list[float]
+    """One value for each position. Unit: see `y_label`."""
+
+
+class Mark(Model):
+    """A point to call out, such as the optimum."""
+
+    label: str
+    """What the point is."""
+    x: float
+    """Its position. Unit: see `x_label`."""
+    y: float
+    """Its value. Unit: see `y_label`."""
+
+
+class Span(Model):
+    """A bar of a timeline."""
+
+    row: str
+    """The row that it belongs to, such as a crew."""
+    label: str
+    """What happens."""
+    start: float
+    """When it starts. Unit: time."""
+    end: float
+    """When it ends. Unit: time."""
+
+
+class Curve(Model):
+    """One chart: series with marks, or a timeline of spans."""
+
+    name: str
+    """Stable identifier; for the objective along a decision, the decision's name."""
+    title: str
+    """Heading of the chart."""
+    x_label: str
+    """Label of the horizontal axis."""
+    y_label: str
+    """Label of the vertical axis."""
+    x_scale: Literal["linear", "log"] = "linear"
+    """Scale that suits the horizontal axis."""
+    y_scale: Literal["linear", "log"] = "linear"
+    """Scale that suits the vertical axis."""
+    series: list[Series] = Field(default_factory=list)
+    """The data."""
+    marks: list[Mark] = Field(default_factory=list)
+    """Points to call out."""
+    spans: list[Span] | None = None
+    """Bars of a timeline."""

@@ -1,0 +1,93 @@
+"""The exception hierarchy, shared by the library, the service and the client."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong, and where."""
+
+    pointer: str
+    detail: str
+    choices: tuple[str, ...] = ()
+
+
+class MaintoptError(Exception):
+    """Base of every error that maintopt raises on purpose."""
+
+    status = 500
+    title = "Internal error"
+
+    def __init__(self, detail: str, pointer: str = "", choices: Iterable[str] = ()) -> None:
+        """`pointer` is a JSON pointer into the request; `choices` are the values that would settle it."""
+        super().__init__(detail)
+        self.faults: tuple[Fault, ...] = (Fault(pointer, detail, tuple(choices)),)
+
+    @classmethod
+    def of(cls, faults: Sequence[Fault]) -> "MaintoptError":
+        """One error for several faults."""
+        error = cls(faults[0].detail)
+        error.faults = tuple(faults)
+        return error
+
+    def __str__(self) -> str:
+        return " ".join(f"{f.pointer}: {f.detail}" if f.pointer else f.detail for f in self.faults)
+
+
+class InputError(MaintoptError):
+    """The request cannot be answered as it stands. The message names the cause and the remedy."""
+
+    status = 422
+    title = "Invalid request"
+
+
+class TooLargeError(InputError):
+    """The body is over the size limit."""
+
+    status = 413
+    title = "Request too large"
+
+
+class UnauthorizedError(MaintoptError):
+    """The API key is missing or wrong."""
+
+    status = 401
+    title = "Unauthorized"
+
+
+class NotFoundError(MaintoptError):
+    """No such problem, route or job."""
+
+    status = 404
+    title = "Not found"
+
+
+class ConflictError(MaintoptError):
+    """The job is not in a state that allows this."""
+
+    status = 409
+    title = "Conflict"
+
+
+class UnavailableError(MaintoptError):
+    """The service cannot take the work now; the same request may succeed later."""
+
+    status = 503
+    title = "Service unavailable"
+
+
+def pointer_to(*path: str | int) -> str:
+    """The RFC 6901 pointer for a path of keys and indexes."""
+    return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in path)
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists the known ones."""
+    names = sorted(known)
+    nearest = get_close_matches(name[:200], names, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean '{nearest[0]}'?"
+    more = ", ..." if len(names) > 20 else ""
+    return f"Known names: {', '.join(names[:20])}{more}." if names else "Leave it out."

@@ -1,0 +1,41 @@
+"""What a model offers to the catalogue."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from solvers.core.control import Control
+from solvers.core.errors import InputError
+from solvers.core.result import Result
+from solvers.core.spec import Spec
+
+SpecT = TypeVar("SpecT", bound=Spec)
+ResultT = TypeVar("ResultT", bound=Result)
+
+Cell = str | float | int | bool | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The main table of a result, for CSV and reports."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class Problem(Generic[SpecT, ResultT]):
+    """A model. Its module exposes one of these as `PROBLEM`."""
+
+    question: str
+    """The planner's question that it answers."""
+    spec: type[SpecT]
+    result: type[ResultT]
+    solve: Callable[[SpecT, Control], ResultT]
+    solve_many: Callable[[Sequence[SpecT], Control], Sequence[ResultT | InputError | None]] | None = None
+    """An array path for batches. It answers None for an item that it leaves to `solve`."""
+    table: Callable[[Mapping[str, Any]], Table] | None = None
+    """The main table, from the result as JSON, which is how a finished job holds it."""
+    warm: Callable[[], object] | None = None
+    """Compiles its kernels; the service calls this in the background when it starts."""
