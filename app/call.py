@@ -1,0 +1,92 @@
+"""A request for work, free of how it arrived. HTTP, jobs and the CLI all make one of these."""
+
+import zlib
+from dataclasses import dataclass, replace
+from io import BytesIO
+from typing import Any, Literal
+
+import python_multipart
+
+from solvers.core.control import Limits
+from solvers.core.errors import InputError, TooLargeError
+
+Operation = Literal["solve", "batch", "sensitivity", "import"]
+
+
+@dataclass(frozen=True)
+class Call:
+    problem: str
+    operation: Operation
+    body: bytes
+    query: tuple[tuple[str, str], ...] = ()
+    content_type: str = ""
+    content_encoding: str = ""
+    curves: bool = False
+    """Compute the curves even if the request does not ask, because a report will draw them."""
+
+
+def too_large(limits: Limits) -> TooLargeError:
+    return TooLargeError(
+        f"The body is over the limit of {limits.body_bytes:,} bytes; "
+        "split it, or raise MAINTOPT_MAX_BODY_BYTES on the server."
+    )
+
+
+def unwrapped(call: Call, limits: Limits) -> Call:
+    """The same call, unzipped and out of any multipart form, whose fields join the query."""
+    if len(call.body) > limits.body_bytes:
+        raise too_large(limits)
+    if call.content_encoding.lower() not in ("", "identity"):
+        call = replace(call, body=_unzipped(call, limits), content_encoding="")
+    if call.content_type.lower().startswith("multipart/form-data"):
+        call = _from_form(call)
+    return call
+
+
+def _unzipped(call: Call, limits: Limits) -> bytes:
+    if call.content_encoding.lower() not in ("gzip", "deflate"):
+        raise InputError("The Content-Encoding must be gzip or deflate, or be left out.")
+    stream = zlib.decompressobj(wbits=zlib.MAX_WBITS | 32)
+    try:
+        body = stream.decompress(call.body, limits.body_bytes + 1)
+    except zlib.error:
+        raise InputError("The body is not compressed as its Content-Encoding says.") from None
+    if len(body) > limits.body_bytes:
+        raise too_large(limits)
+    if not stream.eof or stream.unused_data:
+        raise InputError("The compressed body is cut short or has more after its end; compress it again.")
+    return body
+
+
+def _from_form(call: Call) -> Call:
+    files: list[bytes] = []
+    options: list[tuple[str, str]] = []
+
+    def on_field(field: Any) -> None:
+        name, value = field.field_name.decode(), field.value or b""
+        if name == "file":
+            files.append(value)
+        else:
+            options.append((name, value.decode()))
+
+    def on_file(file: Any) -> None:
+        files.append(file.file_object.getvalue())
+
+    try:
+        parser = python_multipart.create_form_parser(
+            {"Content-Type": call.content_type.encode("latin-1")},
+            on_field,
+            on_file,
+            config={"MAX_MEMORY_FILE_SIZE": len(call.body) + 1},
+        )
+        stream = BytesIO(call.body)
+        while chunk := stream.read(1 << 16):
+            parser.write(chunk)
+            if len(files) + len(options) > 200:
+                raise InputError("The form has too many parts; send one file and its options.")
+        parser.finalize()
+    except ValueError:
+        raise InputError("The multipart form is malformed; with curl, send -F file=@NAME.") from None
+    if len(files) != 1:
+        raise InputError(f"The form must hold one file, not {len(files)}; with curl, send -F file=@NAME.")
+    return replace(call, body=files[0], query=call.query + tuple(options), content_type="")

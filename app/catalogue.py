@@ -1,0 +1,64 @@
+"""The list of problems. Routes, OpenAPI, batch, sensitivity, jobs, reports and the CLI derive from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from app.intake.reader import Reader
+from solvers.core.errors import NotFoundError, suggest
+from solvers.core.problem import Problem
+
+_HERE = Path(__file__).parent
+# A wheel carries the examples inside this package; a checkout has them beside it.
+EXAMPLES = _HERE / "examples" if (_HERE / "examples").is_dir() else _HERE.parent / "examples"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A problem's route name and modules. They load on first use, so one CLI call pays for one problem."""
+
+    name: str
+    module: str
+    reader_module: str | None = None
+    import_format: str | None = None
+    """Serves `/v1/imports/<format>`, which answers with the request that a file amounts to."""
+
+    @cached_property
+    def problem(self) -> Problem[Any, Any]:
+        problem: Problem[Any, Any] = import_module(self.module).PROBLEM
+        return problem
+
+    @cached_property
+    def reader(self) -> Reader[Any] | None:
+        return import_module(self.reader_module).READER if self.reader_module else None
+
+    def load(self) -> None:
+        """Import its modules now."""
+        _ = self.problem, self.reader
+
+    def example(self) -> bytes:
+        """A request that can be posted unchanged."""
+        return (EXAMPLES / f"{self.name}.json").read_bytes()
+
+
+ENTRIES: tuple[Entry, ...] = (
+    # Maintenance of systems
+    # Reliability of systems
+    # Replacement and repair
+    # Markov models
+    # Plans from histories
+    # Fits
+    # Inspection
+    # Production and quality
+)
+
+CATALOGUE = {entry.name: entry for entry in ENTRIES}
+
+
+def find(name: str) -> Entry:
+    """The entry of that name."""
+    if name not in CATALOGUE:
+        raise NotFoundError(f"There is no problem '{name[:80]}'. {suggest(name, CATALOGUE)}")
+    return CATALOGUE[name]

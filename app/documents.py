@@ -1,0 +1,58 @@
+"""JSON in and out."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import pydantic_core
+from pydantic import BaseModel
+
+from solvers.core.errors import InputError
+
+Document = dict[str, Any]
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        name = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"The name '{name[:80]}' appears twice in one JSON object; keep one of the two.")
+    return members
+
+
+def parse(body: bytes) -> Document:
+    """The JSON object in a body. A repeated name is refused, as keeping the last would hide a mistake."""
+    if not body.strip():
+        raise InputError("The body is empty; send a JSON object. Each problem has an example to start from.")
+    try:
+        document = json.loads(body, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"The body is not valid JSON at {where}: {error.msg}.") from None
+    except UnicodeDecodeError:
+        raise InputError("The body is not UTF-8 text; save the JSON as UTF-8.") from None
+    except RecursionError:
+        raise InputError("The JSON is nested too deeply; flatten it.") from None
+    except ValueError:
+        raise InputError("The JSON holds a number with too many digits.") from None
+    if not isinstance(document, dict):
+        raise InputError("The body must be a JSON object, in braces.")
+    return document
+
+
+def document_of(model: BaseModel) -> Document:
+    """A model as the API writes it: the answer first, and how it was found last."""
+    document = model.model_dump(mode="json", exclude_none=True)
+    for name in ("solver", "curves"):
+        if name in document:
+            document[name] = document.pop(name)
+    return document
+
+
+def encode(document: Any, *, indent: bool = False) -> bytes:
+    """A document as UTF-8 JSON."""
+    try:
+        return pydantic_core.to_json(document, indent=2 if indent else None, inf_nan_mode="null")
+    except pydantic_core.PydanticSerializationError:
+        # Echoed input may hold half a surrogate pair, which only an escape can carry.
+        return json.dumps(document, indent=2 if indent else None).encode()

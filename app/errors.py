@@ -1,0 +1,46 @@
+"""Errors as RFC 9457 problem details."""
+
+from app.documents import Document
+from solvers.core.errors import MaintoptError
+from solvers.core.spec import Model
+
+
+class ErrorItem(Model):
+    """One thing that is wrong."""
+
+    pointer: str
+    """JSON pointer to the field or query option at fault; empty for the request as a whole."""
+    detail: str
+    """The cause, and the remedy."""
+    choices: list[str] | None = None
+    """Values of that field or option that would settle it."""
+
+
+class ProblemDetails(Model):
+    """The form of every error (RFC 9457)."""
+
+    type: str
+    """Always `about:blank`: the status says what kind of error it is."""
+    title: str
+    """The kind of error."""
+    status: int
+    """The HTTP status. Unit: none."""
+    detail: str
+    """Everything that is wrong, as one text."""
+    errors: list[ErrorItem]
+    """The same, fault by fault."""
+
+
+def details_of(error: MaintoptError, within: str = "") -> Document:
+    """The error as a ProblemDetails document. `within` points to the part of the request that raised it."""
+    return {
+        "type": "about:blank",
+        "title": error.title,
+        "status": error.status,
+        "detail": str(error),
+        "errors": [
+            {"pointer": within + fault.pointer, "detail": fault.detail}
+            | ({"choices": list(fault.choices)} if fault.choices else {})
+            for fault in error.faults
+        ],
+    }

@@ -1,0 +1,108 @@
+"""The routes of the catalogue."""
+
+from functools import partial
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from app.call import Call, Operation, too_large
+from app.catalogue import ENTRIES, Entry, find
+from app.http.responses import json_response, result_response, wanted_format
+from app.operations import perform
+from app.pool import Pool
+from solvers.core.control import Limits
+from solvers.core.errors import NotFoundError, suggest
+from solvers.core.spec import Model
+
+
+class ProblemSummary(Model):
+    """A problem that the service solves."""
+
+    name: str
+    """Its name in routes and on the command line."""
+    question: str
+    """The planner's question that it answers."""
+    route: str
+    """Where to post it."""
+    example: str
+    """Where to get a request that can be posted unchanged."""
+    file_types: list[str]
+    """Media types of the files that it takes besides JSON."""
+
+
+class ProblemList(Model):
+    """The catalogue."""
+
+    problems: list[ProblemSummary]
+    """Every problem."""
+
+
+def list_problems(request: Request) -> Response:
+    problems = [
+        ProblemSummary(
+            name=entry.name,
+            question=entry.problem.question,
+            route=f"/v1/{entry.name}",
+            example=f"/v1/{entry.name}/example",
+            file_types=list(entry.reader.media_types if entry.reader else ()),
+        )
+        for entry in ENTRIES
+    ]
+    return json_response(request, ProblemList(problems=problems).model_dump())
+
+
+def get_example(request: Request) -> Response:
+    return Response(find(request.path_params["problem"]).example(), media_type="application/json")
+
+
+async def post_problem(operation: Operation, request: Request) -> Response:
+    return await _answer(request, find(request.path_params["problem"]), operation)
+
+
+async def post_import(request: Request) -> Response:
+    formats = {entry.import_format: entry for entry in ENTRIES if entry.import_format}
+    name = request.path_params["format"]
+    if name not in formats:
+        raise NotFoundError(f"There is no import format '{name[:80]}'. {suggest(name, formats)}")
+    return await _answer(request, formats[name], "import")
+
+
+async def _answer(request: Request, entry: Entry, operation: Operation) -> Response:
+    pool: Pool = request.app.state.pool
+    call = Call(
+        entry.name,
+        operation,
+        await _body(request, pool.limits),
+        tuple(request.query_params.multi_items()) if request.scope["query_string"] else (),
+        request.headers.get("content-type", ""),
+        request.headers.get("content-encoding", ""),
+        curves=operation == "solve" and wanted_format(request) == "html",
+    )
+    # With the body read, the next message from the server is the disconnect.
+    return await pool.run(
+        lambda control: result_response(request, entry, operation, perform(call, control)), request.receive
+    )
+
+
+async def _body(request: Request, limits: Limits) -> bytes:
+    if int(request.headers.get("content-length", 0)) > limits.body_bytes:
+        raise too_large(limits)
+    chunks, size = [], 0
+    async for chunk in request.stream():
+        size += len(chunk)
+        if size > limits.body_bytes:
+            raise too_large(limits)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+# These match any name, so they come after every other route under /v1.
+ROUTES = [
+    Route("/v1/problems", list_problems),
+    Route("/v1/imports/{format}", post_import, methods=["POST"]),
+    Route("/v1/{problem}", partial(post_problem, "solve"), methods=["POST"]),
+    Route("/v1/{problem}/batch", partial(post_problem, "batch"), methods=["POST"]),
+    Route("/v1/{problem}/sensitivity", partial(post_problem, "sensitivity"), methods=["POST"]),
+    Route("/v1/{problem}/example", get_example),
+]

@@ -1,0 +1,1 @@
+"""Readers that turn uploaded files into requests."""

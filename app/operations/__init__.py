@@ -1,0 +1,76 @@
+"""What can be done with any problem of the catalogue: bytes in, a document out."""
+
+from collections.abc import Callable
+from functools import partial
+
+from app.call import Call, unwrapped
+from app.catalogue import Entry, find
+from app.documents import Document, document_of, parse
+from app.intake.reader import Intake
+from app.operations.batch import BatchRequest, solve_batch
+from app.operations.sensitivity import SensitivityRequest, check_grid, solve_sensitivity
+from app.operations.single import check_time_limit, solve_one
+from app.validation import validate, validate_query
+from solvers.core.control import Control
+from solvers.core.errors import InputError, pointer_to
+from solvers.core.spec import Spec, Timed
+
+Task = Callable[[Control], Document]
+
+
+def perform(call: Call, control: Control) -> Document:
+    """Read, check and answer a call."""
+    return prepare(call, control)(control)
+
+
+def prepare(call: Call, control: Control) -> Task:
+    """Read and check a call, and return the work that is left. Raises InputError."""
+    entry = find(call.problem)
+    call = unwrapped(call, control.limits)
+    if call.operation == "import":
+        request = _read_file(entry, call, control).request
+        return lambda _: request.model_dump(mode="json", exclude_none=True, exclude_unset=True)
+    if call.operation == "batch":
+        batch = validate(BatchRequest, _with_query(call, Timed))
+        batch.check(control.limits)
+        return partial(solve_batch, entry, batch)
+    if call.operation == "sensitivity":
+        study = validate(SensitivityRequest, _with_query(call, Timed))
+        check_grid(entry, study, control.limits)
+        return partial(solve_sensitivity, entry, study)
+    if entry.reader and not _is_json(call.body):
+        intake = _read_file(entry, call, control)
+    else:
+        intake = Intake(validate(entry.problem.spec, _with_query(call, Spec)))
+    spec = intake.request.model_copy(update={"curves": True}) if call.curves else intake.request
+    check_time_limit(spec, control.limits)
+    return lambda control: document_of(intake.amend(solve_one(entry, spec, control)))
+
+
+def _is_json(body: bytes) -> bool:
+    # By content, as curl labels every body a form unless told otherwise.
+    return body[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
+
+
+def _with_query(call: Call, options: type[Timed]) -> Document:
+    """The JSON body, with the common options of the query set on it."""
+    document = parse(call.body)
+    for name, _ in call.query:
+        if name not in options.model_fields:
+            raise InputError(
+                f"With a JSON body the query takes only {', '.join(options.model_fields)}; "
+                "put everything else in the body.",
+                pointer_to(name),
+            )
+    if call.query:
+        document |= validate_query(options, call.query).model_dump(exclude_unset=True)
+    return document
+
+
+def _read_file(entry: Entry, call: Call, control: Control) -> Intake:
+    assert entry.reader is not None
+    options = validate_query(entry.reader.options, call.query)
+    check_time_limit(options, control.limits)
+    intake = entry.reader.read(call.body, options, control)
+    common = options.model_dump(include=set(Spec.model_fields), exclude_unset=True)
+    return Intake(intake.request.model_copy(update=common), intake.amend)

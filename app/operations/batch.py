@@ -1,0 +1,175 @@
+"""Many requests to one problem, answered in order. One bad item fails alone."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any, Generic, TypeVar
+
+from app.catalogue import Entry
+from app.documents import Document, document_of
+from app.errors import ProblemDetails, details_of
+from app.operations.single import check_time_limit, solve_one, start_clock
+from app.validation import validate
+from solvers.core.control import Control, Limits
+from solvers.core.envelope import counted
+from solvers.core.errors import InputError, MaintoptError, UnavailableError, suggest
+from solvers.core.result import Notice, Result
+from solvers.core.spec import Model, Spec, Timed
+
+log = logging.getLogger("maintopt")
+T = TypeVar("T")
+
+# Large enough for an array path to pay, small enough to keep memory flat and heed the stop flag.
+_CHUNK = 1000
+
+
+class BatchItem(Model, Generic[T]):
+    """One request of a batch."""
+
+    id: str | int | None = None
+    """Your name for it, returned with its result. Unit: none."""
+    problem: T
+    """The request, as the problem's own route takes it."""
+
+
+class Batch(Timed, Generic[T]):
+    """Many requests to one problem. `time_limit` covers them all."""
+
+    items: list[T]
+    """The requests."""
+
+
+class BatchRequest(Batch[Any]):
+    """A batch whose items are checked one by one, so that each can fail alone."""
+
+    def check(self, limits: Limits) -> None:
+        check_time_limit(self, limits)
+        if len(self.items) > limits.batch_items:
+            raise InputError(
+                f"A batch may hold {limits.batch_items:,} items, not {len(self.items):,}; "
+                "split it, or raise MAINTOPT_MAX_BATCH_ITEMS on the server.",
+                "/items",
+            )
+
+
+class BatchAnswer(Model, Generic[T]):
+    """The result of one item, or its error."""
+
+    id: str | int | None = None
+    """The item's `id`. Unit: none."""
+    result: T | None = None
+    """What the problem's own route answers."""
+    error: ProblemDetails | None = None
+    """Why there is no result. Status 503 means that time ran out first."""
+
+
+class BatchResult(Result, Generic[T]):
+    """The answers to a batch."""
+
+    solved: int
+    """Items with a result. Unit: count."""
+    failed: int
+    """Items with an error. Unit: count."""
+    results: list[BatchAnswer[T]]
+    """One answer for each item, in the order sent."""
+
+
+def out_of_time() -> UnavailableError:
+    return UnavailableError("The work was cut short before this was reached; raise time_limit or send fewer.")
+
+
+def solve_batch(entry: Entry, batch: BatchRequest, control: Control) -> Document:
+    start_clock(batch, control)
+    return batch_document(solve_items(entry, batch.items, control), control)
+
+
+def solve_items(entry: Entry, items: Sequence[Any], control: Control, first: int = 0) -> list[Document]:
+    """A BatchAnswer for each item. `first` is the place of the first in the whole batch, for pointers."""
+    answers: list[Document] = []
+    for start in range(0, len(items), _CHUNK):
+        chunk = items[start : start + _CHUNK]
+        outcomes = _quick_outcomes(entry, chunk, control)
+        for index, (item, outcome) in enumerate(zip(chunk, outcomes, strict=True), first + start):
+            if isinstance(outcome, Spec):
+                outcome = attempt(entry, outcome, control)
+                control.report((len(answers) + 1) / len(items), "solving items")
+            named = isinstance(item, dict) and type(item.get("id")) in (str, int)
+            answer = {"id": item["id"]} if named else {}
+            if isinstance(outcome, Result):
+                answer["result"] = document_of(outcome)
+            else:
+                inner = "/problem" if _shape_fault(item) is None else ""
+                answer["error"] = details_of(outcome, f"/items/{index}{inner}")
+            answers.append(answer)
+        control.report(len(answers) / len(items), "solving items")
+    return answers
+
+
+def attempt(entry: Entry, spec: Spec, control: Control) -> Result | MaintoptError:
+    """Solve one of many requests, so that nothing it does can lose the others' answers."""
+    if control.should_stop():
+        return out_of_time()
+    try:
+        return solve_one(entry, spec, control.child())
+    except MaintoptError as error:
+        return error
+    except Exception:
+        log.exception("%s failed on one of many requests", entry.name)
+        return MaintoptError("maintopt failed on this request; the server's log has the details.")
+
+
+def _quick_outcomes(
+    entry: Entry, items: Sequence[Any], control: Control
+) -> list[Spec | Result | MaintoptError]:
+    """For each item its error, its result from the array path, or its spec if it is still to be solved."""
+    if control.should_stop():
+        return [out_of_time()] * len(items)
+    outcomes: list[Spec | Result | MaintoptError] = [_checked(entry, item, control.limits) for item in items]
+    valid = [index for index, outcome in enumerate(outcomes) if isinstance(outcome, Spec)]
+    if entry.problem.solve_many and valid:
+        try:
+            solved = entry.problem.solve_many([outcomes[index] for index in valid], control.child())
+        except Exception:
+            log.exception("the array path of %s failed; solving its items one by one", entry.name)
+            return outcomes
+        for index, outcome in zip(valid, solved, strict=True):
+            outcomes[index] = outcome or outcomes[index]
+    return outcomes
+
+
+def _checked(entry: Entry, item: Any, limits: Limits) -> Spec | InputError:
+    if fault := _shape_fault(item):
+        return InputError(fault)
+    try:
+        spec: Spec = validate(entry.problem.spec, item["problem"])
+        check_time_limit(spec, limits)
+    except InputError as error:
+        return error
+    return spec
+
+
+def _shape_fault(item: Any) -> str | None:
+    if not isinstance(item, dict) or "problem" not in item:
+        return 'An item is an object {"id": ..., "problem": {...}}.'
+    if item.get("id") is not None and type(item["id"]) not in (str, int):
+        return "An item's id is a string or a whole number."
+    for name in item:
+        if name not in ("id", "problem"):
+            return f"Unknown field '{name[:80]}'. {suggest(name, BatchItem.model_fields)}"
+    return None
+
+
+def batch_document(answers: list[Document], control: Control) -> Document:
+    """The BatchResult for these answers."""
+    errors = [answer["error"] for answer in answers if "error" in answer]
+    unreached = sum(error["status"] == UnavailableError.status for error in errors)
+    warnings = []
+    if unreached:
+        message = f"The work was cut short before {counted(unreached, 'item')}; raise time_limit."
+        warnings.append(Notice(code="cut_short", message=message))
+    solved = len(answers) - len(errors)
+    head = Result(
+        summary=f"Solved {solved:,} of {counted(len(answers), 'item')}.",
+        warnings=warnings,
+        solver=control.info("batch", finished=not (unreached or control.should_stop())),
+    )
+    return document_of(head) | {"solved": solved, "failed": len(errors), "results": answers}

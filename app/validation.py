@@ -1,0 +1,147 @@
+"""Checks a document against a model, and words what is wrong for the person who sent it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from solvers.core.errors import Fault, InputError, pointer_to, suggest
+from solvers.core.spec import SMALLEST
+
+M = TypeVar("M", bound=BaseModel)
+Path = Sequence[str | int]
+
+_MOST_FAULTS = 20
+_WORDING = {
+    "model_type": "Input should be a JSON object",
+    "model_attributes_type": "Input should be a JSON object",
+    "dict_type": "Input should be a JSON object",
+    "list_type": "Input should be a JSON array",
+    "tuple_type": "Input should be a JSON array",
+    "float_type": "Input should be a number, without quotes",
+    "int_type": "Input should be a whole number, without quotes",
+    "bool_type": "Input should be true or false",
+    "recursion_loop": "The input is nested too deeply; flatten it",
+}
+_COMPARISONS = {
+    "greater_than": ("gt", "above"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than": ("lt", "below"),
+    "less_than_equal": ("le", "at most"),
+}
+
+
+def validate(model: type[M], document: Any) -> M:
+    """The document as a model, or an InputError with a pointer to each fault."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise _translated(model, document, error) from None
+
+
+def validate_query(model: type[M], query: Sequence[tuple[str, str]]) -> M:
+    """Query parameters as a model. A list takes repeats or commas."""
+    schema = _schema(model)
+    values: dict[str, Any] = {}
+    for name, text in query:
+        if any(form.get("type") == "array" for form in _forms_at(schema, [name])):
+            values.setdefault(name, []).extend(part.strip() for part in text.split(",") if part.strip())
+        elif values.setdefault(name, text) != text:
+            raise InputError("This option is given twice, with different values; keep one.", pointer_to(name))
+    try:
+        return model.model_validate(values, strict=False)
+    except ValidationError as error:
+        raise _translated(model, values, error) from None
+
+
+def _translated(model: type[BaseModel], document: Any, error: ValidationError) -> Exception:
+    details: dict[str, list[str]] = {}
+    found = error.errors(include_url=False)
+    # A misspelt name also leaves the right one missing, so the misspelling comes first.
+    for item in sorted(found, key=lambda item: item["type"] != "extra_forbidden"):
+        path = _path_in(document, item)
+        if len(details) == _MOST_FAULTS and pointer_to(*path) not in details:
+            break
+        details.setdefault(pointer_to(*path), []).append(_worded(model, path, item))
+    return InputError.of([Fault(pointer, _joined(texts)) for pointer, texts in details.items()])
+
+
+def _joined(texts: list[str]) -> str:
+    """One sentence for the branches of a union, which all fail at the same place."""
+    first, *others = dict.fromkeys(text.rstrip(".") for text in texts)
+    sentence = ", or ".join([first, *(text.removeprefix("Input should be ") for text in others)])
+    return sentence if sentence.endswith("?") else sentence + "."
+
+
+def _path_in(document: Any, item: ErrorDetails) -> Path:
+    """The error's location without the names of union branches, which are not in the document."""
+    path: list[str | int] = []
+    location = item["loc"]
+    missing = item["type"] == "missing"
+    tagged = None
+    for key in location[:-1] if missing else location:
+        if isinstance(document, dict) and document.get("type") == key and document is not tagged:
+            tagged = document
+        elif (isinstance(document, dict) and key in document) or (
+            isinstance(document, list) and isinstance(key, int) and key < len(document)
+        ):
+            document = document[key]  # type: ignore[index]
+            path.append(key)
+    return [*path, location[-1]] if missing else path
+
+
+def _worded(model: type[BaseModel], path: Path, item: ErrorDetails) -> str:
+    kind, context = item["type"], item.get("ctx", {})
+    if kind == "extra_forbidden" and path:
+        return f"Unknown field '{str(path[-1])[:80]}'. {suggest(str(path[-1]), _names(model, path, item))}"
+    if kind == "missing":
+        about = next((f["description"] for f in _forms_at(_schema(model), path) if "description" in f), "")
+        return f"This field is required. {' '.join(about.split())}".strip()
+    if kind == "union_tag_invalid":
+        known = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
+        return f"Unknown type '{context['tag'][:80]}'. {suggest(context['tag'], known)}"
+    if kind == "union_tag_not_found":
+        return f"Input should be a JSON object with a {context['discriminator']} field that names its kind"
+    if kind in _COMPARISONS:
+        key, words = _COMPARISONS[kind]
+        if context[key] == SMALLEST:
+            return f"Input should be above 0 (at least {SMALLEST:g})"
+        return f"Input should be {words} {context[key]:g}"
+    return _WORDING.get(kind) or item["msg"].removeprefix("Value error, ")
+
+
+def _names(model: type[BaseModel], path: Path, item: ErrorDetails) -> set[str]:
+    """The fields of the object that holds the last key of `path`."""
+    objects = [form["properties"] for form in _forms_at(_schema(model), path[:-1]) if "properties" in form]
+    tag = item["loc"][-2] if len(item["loc"]) > 1 else None
+    chosen = [fields for fields in objects if tag and fields.get("type", {}).get("const") == tag]
+    return {name for fields in chosen or objects for name in fields} - {path[-1]}
+
+
+@cache
+def _schema(model: type[BaseModel]) -> dict[str, Any]:
+    return model.model_json_schema()
+
+
+def _forms_at(root: dict[str, Any], path: Path) -> list[dict[str, Any]]:
+    """Every schema that a value at `path` may follow."""
+
+    def forms(schema: Any) -> Iterator[dict[str, Any]]:
+        if isinstance(schema, dict):
+            yield schema
+            if "$ref" in schema:
+                yield from forms(root.get("$defs", {}).get(schema["$ref"].rpartition("/")[2]))
+            for branch in (*schema.get("anyOf", ()), *schema.get("oneOf", ())):
+                yield from forms(branch)
+
+    def inside(schema: dict[str, Any], key: str | int) -> Any:
+        if isinstance(key, int):
+            return schema.get("items")
+        return schema.get("properties", {}).get(key, schema.get("additionalProperties"))
+
+    found = list(forms(root))
+    for key in path:
+        found = list({id(form): form for schema in found for form in forms(inside(schema, key))}.values())
+    return found
