@@ -1,0 +1,102 @@
+"""Adaptive integration of functions that take arrays, and the ages at which a law must be looked at."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.core.law import Floats, Law, floats, panel_integral
+
+Integrand = Callable[[Floats], Floats]
+
+_MOST_PANELS = 20_000
+_HAZARDS = np.concatenate([4.0 ** np.arange(-30, -10), 2.0 ** np.arange(-20, 3, 0.25), np.arange(8.0, 46)])
+
+
+@lru_cache(maxsize=16)
+def _legendre(order: int) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def gauss_rule(edges: ArrayLike, order: int = 12) -> tuple[Floats, Floats]:
+    """Nodes and weights of a Gauss-Legendre panel between each two edges, along the last axis."""
+    ends = floats(edges)
+    nodes, weights = _legendre(order)
+    width = np.diff(ends)[..., None]
+    shape = (*ends.shape[:-1], -1)
+    return (ends[..., :-1, None] + width * nodes).reshape(shape), (width * weights).reshape(shape)
+
+
+class Antiderivative:
+    """The integral of a function from the first knot up to any point; constant beyond the last knot.
+
+    Panels are halved until each agrees with its halves to `tolerance` of the integral of |f| up to there
+    (up to the end, with `total_only`). The knots must show where the function lives, and its kinks.
+    """
+
+    def __init__(
+        self, function: Integrand, knots: ArrayLike, tolerance: float = 1e-13, *, total_only: bool = False
+    ) -> None:
+        self._function = function
+        edges = np.unique(floats(knots))
+        edges = edges[np.isfinite(edges)]
+        start, width = edges[:-1], np.diff(edges)
+        starts, parts = [edges[-1:]], [np.zeros(1)]
+        with np.errstate(all="ignore"):
+            whole = panel_integral(function, start, width)
+            allowed = tolerance * (
+                np.full_like(whole, abs(whole).sum()) if total_only else abs(whole).cumsum()
+            )
+            for depth in range(40, -1, -1):
+                start, width = np.stack([start, start + width / 2]), np.stack([width / 2] * 2)
+                halves = panel_integral(function, start, width)
+                again = abs(halves.sum(axis=0) - whole) > allowed
+                again &= (width[0] > 1e-14 * abs(start[0])) & (depth > 0) & (again.sum() < _MOST_PANELS)
+                starts.append(start[:, ~again].ravel())
+                parts.append(halves[:, ~again].ravel())
+                if not again.any():
+                    break
+                start, width, whole = (array[:, again].ravel() for array in (start, width, halves))
+                allowed = np.tile(allowed[again], 2)
+        order = np.argsort(np.concatenate(starts), kind="stable")
+        self.knots: Floats = np.concatenate(starts)[order]
+        sums = np.cumsum(np.concatenate(parts)[order])
+        self._before = np.append(0.0, sums[:-1])
+        self.total = float(sums[-1])
+
+    def __call__(self, t: ArrayLike) -> Floats:
+        end = floats(np.clip(floats(t), self.knots[0], self.knots[-1]))
+        panel = np.searchsorted(self.knots, end, side="right") - 1
+        start = floats(self.knots[panel])
+        with np.errstate(all="ignore"):
+            rest = panel_integral(self._function, start, floats(end - start))
+        return floats(self._before[panel] + np.where(end > start, rest, 0.0))
+
+
+def integrate(function: Integrand, knots: ArrayLike, tolerance: float = 1e-13) -> float:
+    """The integral from the least knot to the greatest. The function gets arrays of any shape."""
+    return Antiderivative(function, knots, tolerance, total_only=True).total
+
+
+def expectation(law: Law, function: Integrand, breaks: ArrayLike = (), tolerance: float = 1e-12) -> float:
+    """E[f(X)] = the integral of f(x(h)) exp(-h) over the cumulative hazard h, which no density can upset.
+
+    `breaks` are the values of X at which f has a kink or a jump.
+    """
+    kinks = law.cumulative_hazard(breaks).ravel()
+    knots = np.concatenate([[0.0], 4.0 ** np.arange(-30, 0), 2.0 ** np.arange(10), kinks[kinks < 700]])
+
+    def weighted(h: Floats) -> Floats:
+        x = law.inverse_hazard(h)
+        return np.where(np.isfinite(x), function(x) * np.exp(-h), 0.0)
+
+    return integrate(weighted, knots, tolerance)
+
+
+def landmarks(law: Law) -> Floats:
+    """Rising finite ages above 0, from where failures begin to where survival is 1e-20, close enough that
+    the law changes little between neighbours. They include the ends of a bounded law."""
+    ages = np.unique(np.append(law.inverse_hazard(_HAZARDS), law.support))
+    return ages[(ages > 1e-300) & (ages < 1e300)]
