@@ -1,0 +1,1 @@
+"""Models fitted to records of failures, repairs and wear."""

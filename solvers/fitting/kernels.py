@@ -1,0 +1,166 @@
+"""The Weibull likelihood with its scale maximised out, and the searches built on it.
+
+A life is a row of `logs`: x, the log of its last age, and g, the log of its first age less x (-inf from new).
+Ages are in units of the greatest, so x <= 0 and no power overflows. With r failures whose x add up to s,
+the log-likelihood at shape b is r log(b r / A) + (b - 1) s - r, where A = sum(w e^(bx) (1 - e^(bg))).
+It is concave in b.
+"""
+
+import math
+
+import numpy as np
+
+from solvers.core.compiled import kernel
+from solvers.core.law import Floats
+
+LEAST_SHAPE = 0.01
+MOST_SHAPE = 1000.0
+KIJIMA1, KIJIMA2, QUASI_RENEWAL = 1, 2, 3
+
+
+@kernel
+def moments(logs: Floats, weights: Floats, shape: float) -> tuple[float, float, float]:
+    """log A and its first two derivatives in the shape."""
+    total = first = second = 0.0
+    for i in range(weights.size):
+        x, gap = logs[i, 0], logs[i, 1]
+        term = weights[i] * math.exp(shape * x)
+        if gap > -np.inf:
+            kept = -math.expm1(shape * gap)
+            early = term * (1 - kept) * gap
+            term *= kept
+            first -= early
+            second -= early * (2 * x + gap)
+        total += term
+        first += term * x
+        second += term * x * x
+    return math.log(total), first / total, second / total - (first / total) ** 2
+
+
+@kernel
+def best_shape(
+    logs: Floats, weights: Floats, failures: float, log_sum: float, shape: float
+) -> tuple[float, float, float, float, float]:
+    """Bracketed Newton steps from `shape`. Gives the shape, its log-likelihood and its `moments`."""
+    low, high = LEAST_SHAPE / 2, MOST_SHAPE * 2
+    level = mean = spread = 0.0
+    for _ in range(100):
+        level, mean, spread = moments(logs, weights, shape)
+        slope = 1 + shape * (log_sum / failures - mean)
+        step = slope / max(1 + shape * shape * spread, 1e-12)
+        if abs(step) < 1e-10 or high - low < 1e-10 * high:
+            break
+        if slope > 0:
+            low = shape
+        else:
+            high = shape
+        shape = shape * (1 + min(step, 4.0)) if step > 0 else shape / (1 - max(step, -4.0))
+        if not low < shape < high:
+            shape = math.sqrt(low * high)
+    value = failures * (math.log(shape * failures) - level - 1) + (shape - 1) * log_sum
+    return shape, value, level, mean, spread
+
+
+@kernel
+def shape_limit(
+    logs: Floats, weights: Floats, failures: float, log_sum: float, floor: float, inside: float, shape: float
+) -> float:
+    """Where the log-likelihood falls to `floor`, on the side of `inside` that `shape` is on; 0 if never."""
+    outside = np.inf if shape > inside else 0.0
+    for _ in range(100):
+        level, mean, _ = moments(logs, weights, shape)
+        excess = failures * (math.log(shape * failures) - level - 1) + (shape - 1) * log_sum - floor
+        if excess <= 0:
+            outside = shape
+        elif shape < 1e-9:
+            return 0.0
+        else:
+            inside = shape
+        step = -excess / (failures + shape * (log_sum - failures * mean))
+        shape *= math.exp(min(max(step, -3.0), 3.0))
+        if abs(step) < 1e-6:
+            break
+        if not min(inside, outside) < shape < max(inside, outside):
+            shape = (inside + outside) / 2 if outside < np.inf else 2 * inside
+    return shape
+
+
+@kernel
+def repaired_lives(model: int, factor: float, history: Floats, logs: Floats) -> tuple[float, float, float]:
+    """Fill `logs` with the lives that a repair model makes of `history`, whose rows are a length, 1 for a
+    failure, and the number of earlier repairs. `factor` is the age factor, or the log of the life factor.
+
+    Gives s, the log of the unit of age, and what changing back to real time adds to the log-likelihood.
+    """
+    age = jacobian = log_sum = 0.0
+    top = -np.inf
+    for i in range(history.shape[0]):
+        length, repairs = history[i, 0], history[i, 2]
+        if model == QUASI_RENEWAL:
+            logs[i, 0], logs[i, 1] = math.log(length) - factor * repairs, -np.inf
+            jacobian -= history[i, 1] * factor * repairs
+        else:
+            if repairs == 0:
+                age = 0.0
+            logs[i, 0], logs[i, 1] = math.log(age + length), -math.log1p(length / age)
+            age = age + factor * length if model == KIJIMA1 else factor * (age + length)
+        top = max(top, logs[i, 0])
+    for i in range(history.shape[0]):
+        logs[i, 0] -= top
+        log_sum += history[i, 1] * logs[i, 0]
+        jacobian -= history[i, 1] * top
+    return log_sum, top, jacobian
+
+
+@kernel
+def profile(
+    model: int, factor: float, history: Floats, failures: float, logs: Floats, ones: Floats, shape: float
+) -> tuple[float, float]:
+    """The best shape at this factor, and its log-likelihood."""
+    log_sum, _, jacobian = repaired_lives(model, factor, history, logs)
+    shape, value, _, _, _ = best_shape(logs, ones, failures, log_sum, shape)
+    return shape, value + jacobian
+
+
+@kernel
+def best_factor(
+    model: int, grid: Floats, history: Floats, failures: float, logs: Floats, ones: Floats
+) -> tuple[float, float]:
+    """The factor of greatest likelihood, and its shape. Every peak on the grid is climbed."""
+    values, shapes = np.empty(grid.size), np.empty(grid.size)
+    shape = 1.0
+    for i in range(grid.size):
+        shape, values[i] = profile(model, grid[i], history, failures, logs, ones, shape)
+        shapes[i] = shape
+    best, best_value, shape_at_best = grid[0], -np.inf, 1.0
+    for i in range(grid.size):
+        left, right = max(i - 1, 0), min(i + 1, grid.size - 1)
+        if values[i] < values[right] or (i > 0 and values[i] <= values[left]):
+            continue
+        a, b, c, fa, fb, fc = grid[left], grid[i], grid[right], values[left], values[i], values[right]
+        shape = shapes[i]
+        tolerance = 1e-6 * (c - a)
+        # Parabolic steps, with a golden-section step whenever two of them fail to halve the bracket.
+        last = before_last = np.inf
+        while c - a > 4 * tolerance:
+            p, q = (b - a) * (fb - fc), (b - c) * (fb - fa)
+            step = ((b - c) * q - (b - a) * p) / (2 * (p - q))
+            wide = c - b if c - b > b - a else a - b
+            if b in (a, c):
+                step = 0.02 * wide
+            elif not a < b + step < c or c - a > before_last / 2:
+                step = 0.382 * wide
+            if abs(step) < tolerance:
+                step = math.copysign(tolerance, wide)
+            last, before_last = c - a, last
+            found, value = profile(model, b + step, history, failures, logs, ones, shape)
+            if value > fb:
+                a, fa, c, fc = (b, fb, c, fc) if step > 0 else (a, fa, b, fb)
+                b, fb, shape = b + step, value, found
+            elif step > 0:
+                c, fc = b + step, value
+            else:
+                a, fa = b + step, value
+        if fb > best_value:
+            best, best_value, shape_at_best = b, fb, shape
+    return best, shape_at_best

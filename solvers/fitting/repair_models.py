@@ -1,0 +1,145 @@
+"""Weibull lives under five models of what a repair does, fitted on arrays."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.core.distributions import Weibull
+from solvers.core.law import Floats, floats
+from solvers.fitting import kernels
+from solvers.fitting.inference import NoFitError, aicc
+from solvers.fitting.weibull import NO_FAILURE, WeibullEstimate, estimate_from_logs
+
+RepairModel = Literal["perfect", "minimal", "kijima1", "kijima2", "quasi_renewal"]
+REPAIR_MODELS: tuple[RepairModel, ...] = get_args(RepairModel)
+
+_KERNEL = {"kijima2": kernels.KIJIMA2, "quasi_renewal": kernels.QUASI_RENEWAL}
+_FIXED = {"perfect": 0.0, "minimal": 1.0}
+# The likelihood changes fastest near both ends: a factor of 1 / n, or 1 - 1 / n, already matters.
+_AGE_FACTORS = floats(
+    [0, 1e-7, 1e-5, 1e-4, 1e-3, 0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99, 0.998, 1]
+)
+# Logs of the ratio of the last life to the first.
+_LIFE_CHANGES = floats([-200, -30, -6, -1.5, 0, 1.5, 6, 30, 200])
+
+
+@dataclass(frozen=True)
+class RepairHistory:
+    """The lives of one asset or a fleet, in order."""
+
+    rows: Floats
+    """For each life: its length, 1 if it ended in a failure, and the repairs since the asset was new."""
+
+    @classmethod
+    def of(cls, intervals: Sequence[ArrayLike], running: Sequence[float] | None = None) -> "RepairHistory":
+        """From each asset's times between failures, the first from new, and its time since the last.
+
+        An asset that is renewed from time to time counts as a new asset after each renewal.
+        """
+        parts = [np.empty((0, 3))]
+        for lengths, rest in zip(intervals, running or [0.0] * len(intervals), strict=True):
+            lives = np.append(lengths, rest) if rest > 0 else floats(lengths)
+            order = np.arange(lives.size)
+            parts.append(np.column_stack([lives, order < lives.size - (rest > 0), order]))
+        rows = np.concatenate(parts)
+        if (rows[:, 0] <= 0).any():
+            raise NoFitError("a time of 0 between failures fits no law of life; count the two as one failure")
+        return cls(rows)
+
+    @cached_property
+    def failures(self) -> float:
+        return float(self.rows[:, 1].sum())
+
+    @cached_property
+    def assets(self) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
+        """The number of each life's asset, from 0."""
+        return np.cumsum(self.rows[:, 2] == 0) - 1
+
+
+@dataclass(frozen=True)
+class RepairEstimate:
+    """One fitted model. `lifetime` is the law of the first life of a new asset."""
+
+    model: RepairModel
+    history: RepairHistory
+    factor: float
+    """The age factor (0 for `perfect`, 1 for `minimal`), or the life factor of `quasi_renewal`."""
+    weibull: WeibullEstimate
+    """The fit with the factor held at its estimate; its intervals and test take that as known."""
+
+    @property
+    def lifetime(self) -> Weibull:
+        return self.weibull.lifetime
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.weibull.log_likelihood
+
+    @property
+    def parameters(self) -> int:
+        return 2 if self.model in _FIXED else 3
+
+    @property
+    def aicc(self) -> float:
+        """Lower is better. The sample size is the number of failures; infinite when they are too few."""
+        return aicc(self.log_likelihood, self.parameters, self.history.failures)
+
+
+def weibull_at(
+    history: RepairHistory, model: RepairModel, factor: float, start: float = 1.5
+) -> WeibullEstimate:
+    """The Weibull fit when the model's factor is known."""
+    rows = history.rows
+    logs = np.empty((len(rows), 2))
+    value = math.log(factor) if model == "quasi_renewal" else float(factor)
+    log_sum, log_unit, jacobian = kernels.repaired_lives(
+        _KERNEL.get(model, kernels.KIJIMA1), value, rows, logs
+    )
+    fit = estimate_from_logs(logs, np.ones(len(rows)), rows[:, 1], log_sum, log_unit, start)
+    return replace(fit, log_likelihood=fit.log_likelihood + fit.failures * log_unit + jacobian)
+
+
+def fit_repair_model(history: RepairHistory, model: RepairModel) -> RepairEstimate:
+    """Maximum likelihood under one model. Raises `NoFitError` where no estimate exists.
+
+    A life of length x from virtual age v adds log h(v + x) - H(v + x) + H(v). A repair moves v to v + q x
+    (`kijima1`) or q (v + x) (`kijima2`), with q in [0, 1] (Kijima 1989). Under `quasi_renewal` life i is
+    a^(i-1) times a new one (Wang and Pham 1996). Shape and scale are maximised out at each factor.
+    """
+    if history.failures == 0:
+        raise NoFitError(NO_FAILURE)
+    if model in _FIXED:
+        return RepairEstimate(model, history, _FIXED[model], weibull_at(history, model, _FIXED[model]))
+    rows = history.rows
+    if history.failures < 4 or not rows[:, 1] @ rows[:, 2]:
+        raise NoFitError("the effect of a repair needs 4 or more failures, some of them after a repair")
+    grid = _LIFE_CHANGES / rows[:, 2].max() if model == "quasi_renewal" else _AGE_FACTORS
+    work = np.empty((len(rows), 2)), np.ones(len(rows))
+    factor, shape = kernels.best_factor(
+        _KERNEL.get(model, kernels.KIJIMA1), grid, rows, history.failures, *work
+    )
+    if model == "quasi_renewal":
+        if not grid[0] < factor < grid[-1]:
+            raise NoFitError("the likelihood has no peak at any life factor")
+        factor = math.exp(factor)
+    if shape > kernels.MOST_SHAPE:
+        raise NoFitError("the lives follow this model with no scatter, so their spread is unknown")
+    return RepairEstimate(model, history, factor, weibull_at(history, model, factor, shape))
+
+
+def fit_repair_models(
+    history: RepairHistory, models: Iterable[RepairModel] = REPAIR_MODELS
+) -> dict[RepairModel, RepairEstimate]:
+    """Those of the models that can be fitted, by name."""
+    fits = {}
+    for model in models:
+        try:
+            fits[model] = fit_repair_model(history, model)
+        except NoFitError:
+            continue
+    return fits
