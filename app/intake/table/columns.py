@@ -1,0 +1,78 @@
+"""Which column serves which purpose."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+from app.intake.table.sheet import Sheet, TableOptions
+from app.intake.table.words import cleaned, header_keys, is_blank, key_of, shown
+from solvers.core.errors import Fault, InputError, pointer_to, suggest
+
+Roles = Mapping[str, Sequence[str]]
+"""For each option that names a column, the headers that are taken for it, the likeliest first."""
+
+NO_COLUMN = "none"
+_MOST_CHOICES = 200
+
+
+@cache
+def keys_of(name: str) -> frozenset[str]:
+    """The keys of a known header: as it is, and with its accented letters lost."""
+    return frozenset({key_of(name), key_of(name.encode("ascii", "ignore").decode())} - {""})
+
+
+def find_columns(sheet: Sheet, roles: Roles, options: TableOptions) -> dict[str, int]:
+    """The column of each role that has one: that which its option names, or else the likeliest header.
+
+    Case, accents, punctuation and a unit in the header do not matter. Empty columns are passed over, no
+    column is guessed for two roles (earlier roles choose first), and the option `none` turns a guess off.
+    """
+    given = {option: name for option in roles if (name := getattr(options, option, None)) is not None}
+    found = {
+        option: column_named(sheet, name, option)
+        for option, name in given.items()
+        if name.lower() != NO_COLUMN or name in sheet.header
+    }
+    keys = [header_keys(name) for name in sheet.header]
+    faults = []
+    for option, names in roles.items():
+        for name in () if option in given else names:
+            matches = [c for c, key in enumerate(keys) if c not in found.values() and keys_of(name) & {*key}]
+            contents = {tuple(sheet.cells(column)): column for column in reversed(matches[:10])}
+            filled = sorted(column for cells, column in contents.items() if not all(map(is_blank, cells)))
+            if len(filled) > 1:
+                choices = tuple(sheet.header[column] for column in filled)
+                detail = f"The columns {' and '.join(map(shown, choices))} both fit; name one as {option}."
+                faults.append(Fault(pointer_to(option), detail, choices))
+            if filled:
+                found[option] = filled[0]
+                break
+    if faults:
+        raise InputError.of(faults)
+    return {option: found[option] for option in roles if option in found}
+
+
+def column_named(sheet: Sheet, name: str, option: str) -> int:
+    """The column that an option names, by its header or by its position from 1."""
+    if cleaned(name) in sheet.header:
+        return sheet.header.index(cleaned(name))
+    keys = [header_keys(header) for header in sheet.header]
+    for form in (0, 1):
+        matches = [column for column, key in enumerate(keys) if key[form] == key_of(name)]
+        if len(matches) == 1:
+            return matches[0]
+    if name.isdecimal() and 1 <= int(name) <= len(sheet.header):
+        return int(name) - 1
+    choices = sheet.header[:_MOST_CHOICES]
+    raise InputError(
+        f"The file has no column {shown(name)}. {suggest(name, choices)}", pointer_to(option), choices
+    )
+
+
+def ask_for_column(sheet: Sheet, option: str, content: str) -> Fault:
+    """The question for a column that is needed and was not found. `content` is what it should hold."""
+    listed = ", ".join(map(shown, sheet.header[:20])) + (", ..." if len(sheet.header) > 20 else "")
+    return Fault(
+        pointer_to(option),
+        f"No column was recognised as holding {content}; name it as {option}. The columns are {listed}.",
+        tuple(sheet.header[:_MOST_CHOICES]),
+    )

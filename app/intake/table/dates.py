@@ -1,0 +1,217 @@
+"""Columns of dates and times of day, as seconds since 1970."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.intake.table.sheet import Sheet
+from app.intake.table.words import is_blank, shown, words_of
+from solvers.core.errors import InputError
+
+DateOrder = Literal["day_first", "month_first", "year_first"]
+
+DAY = 86_400
+_EPOCH = date(1970, 1, 1).toordinal()
+_SERIAL_OF_EPOCH = 25_569
+_MONTH_NAMES = (
+    "january janvier januar|february fevrier fvrier februar|march mars marz mrz|april avril|may mai|"
+    "june juin juni|july juillet juli|august aout|september septembre|october octobre oktober|"
+    "november novembre|december decembre dezember"
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for name in names.split()
+    for length in range(3, 10)
+    if name[:length] != "jui"
+}
+_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun|lun|mar|mer|jeu|ven|sam|dim)[a-z]*|st|nd|rd|th|er|at|a")
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_TIME = re.compile(
+    r"(?P<hour>\d\d?)(?:(?::| ?h ?|\.(?=\d\d\.\d\d))(?P<minute>\d\d)"
+    r"(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?| ?h|(?= ?[ap]\.?m))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>[a-z]{1,4})?"
+    r" ?(?:(?P<sign>[-+])(?P<east>\d\d?):?(?P<part>\d\d)?)?",
+    re.ASCII,
+)
+_TIME_STARTS = re.compile(r"(?:(?<=\d)t|,? )(?=\d\d?(?::\d| ?h| ?[ap]\.?m|\.\d\d\.\d\d(?!\d)))")
+_NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
+_NO_DATE = re.compile(r"[0./\- :]+|(?:9999|1899|1900|0001)-.*|\d\d.\d\d.9999.*")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A column as moments."""
+
+    seconds: NDArray[np.float64]
+    """Since 1970, on the clock of `offset`; NaN where the cell is blank or is not a date."""
+    unreadable: list[int]
+    """Rows whose cell is neither blank nor a date."""
+    order: DateOrder | None
+    """How dates such as 01/02/2024 were read, if the table has any."""
+    offset: int | None
+    """Seconds east of UTC of the table's commonest zone, if it states any."""
+
+
+def read_dates(sheet: Sheet, columns: Sequence[int], order: DateOrder | None) -> list[Dates]:
+    """Columns that share one order of day and month. Unless it is given, the dates must show it."""
+    texts = [sheet.cells(column) for column in columns]
+    parts = {cell: _split(cell) for cells in texts for cell in dict.fromkeys(cells)}
+    day_texts = list(dict.fromkeys(day for day, _ in parts.values()))
+    order = _order(day_texts, order)
+    days = {text: _day(text, order) for text in day_texts}
+    times = {text: _time(text) if text else (0.0, None) for text in {time for _, time in parts.values()}}
+    zones = Counter(zone for _, text in parts.values() if (zone := times[text][1]) is not None)
+    offset = zones.most_common(1)[0][0] if zones else None
+    moments = {}
+    for cell, (day, time) in parts.items():
+        seconds, zone = times[time]
+        moments[cell] = days[day] + seconds + (0 if zone is None else (offset or 0) - zone)
+    return [_collected(cells, moments, order, offset) for cells in texts]
+
+
+def read_times_of_day(sheet: Sheet, column: int) -> Dates:
+    """A column such as 14:30, 2:30 PM, 24:00:00, 143000 or 0.604, as seconds since midnight."""
+    cells = sheet.cells(column)
+    seconds = {}
+    for cell in set(cells):
+        text = _plain(cell)
+        if re.fullmatch(r"[01](?:[.,]\d+(?:e-\d+)?)?", text):
+            share = float(text.replace(",", "."))
+            seconds[cell] = round(share * DAY) if share <= 1 else np.nan
+        elif re.fullmatch(r"\d{6}", text):
+            seconds[cell] = _time(f"{text[:2]}:{text[2:4]}:{text[4:]}")[0]
+        else:
+            seconds[cell] = _time(_split(cell)[1] or text)[0]
+    return _collected(cells, seconds, None, None)
+
+
+def moment_of(text: str, like: Dates) -> float:
+    """One date, such as an option, written in ISO form or as in a column; NaN if it cannot be read."""
+    # In a query, the + of a zone arrives as a space.
+    day, time = _split(re.sub(r"(T[\d:.]+) (?=\d\d:?\d\d$)", r"\1+", text.strip()))
+    seconds, zone = _time(time) if time else (0.0, None)
+    readings = {_day(day, order) for order in ([like.order] if like.order else ["day_first", "month_first"])}  # type: ignore[arg-type]
+    valid = [reading for reading in readings if not np.isnan(reading)]
+    shift = 0 if zone is None or like.offset is None else like.offset - zone
+    return valid[0] + seconds + shift if len(valid) == 1 else np.nan
+
+
+def _collected(
+    cells: list[str], read: dict[str, float], order: DateOrder | None, offset: int | None
+) -> Dates:
+    seconds = np.array([read[cell] for cell in cells], dtype=float)
+    missing = map(int, np.flatnonzero(np.isnan(seconds)))
+    unreadable = [row for row in missing if not (is_blank(cells[row]) or _NO_DATE.fullmatch(cells[row]))]
+    return Dates(seconds, unreadable, order, offset)
+
+
+def _plain(cell: str) -> str:
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell))[:80].lower()
+
+
+def _split(cell: str) -> tuple[str, str]:
+    text = _plain(cell)
+    match = _TIME_STARTS.search(text, 6)
+    return (text[: match.start()], text[match.end() :]) if match else (text, "")
+
+
+def _order(days: list[str], given: DateOrder | None) -> DateOrder | None:
+    fields = {text: m for text in days if (m := _NUMERIC.fullmatch(text)) and len(m[1]) < 3}
+    orders: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
+    valid = {order: {text for text in fields if not np.isnan(_day(text, order))} for order in orders}
+    # Years vary less than days, which tells 24-01-31 from 31-01-24.
+    varied = [len({match[place] for match in fields.values()}) for place in (1, 3, 4)]
+    if given != "year_first" and varied[2] <= max(varied[:2]):
+        del valid["year_first"]
+    readable = set().union(*valid.values())
+    if not readable:
+        return None
+    if given and (valid[given] == readable or valid[given] - valid[_other(given)]):
+        return given
+    fitting = [order for order, texts in valid.items() if texts == readable]
+    if given:
+        detail = f"The date {shown(min(readable - valid[given]))} cannot be {given}; correct date_order."
+    elif not fitting:
+        examples = [min(readable - valid[order]) for order in ("month_first", "day_first")]  # type: ignore[index]
+        detail = (
+            f"The dates mix two orders, as in {shown(examples[0])} and {shown(examples[1])}. Correct the "
+            "file, or set date_order to have the dates that break it set aside."
+        )
+    else:
+        doubtful = [text for text in fields if text in readable and len({_day(text, o) for o in fitting}) > 1]
+        if not doubtful:
+            return fitting[0]
+        detail = (
+            f"No date shows whether {shown(doubtful[0])} is {' or '.join(fitting).replace('_', ' ')}; "
+            f"set date_order to {' or '.join(fitting)}."
+        )
+    raise InputError(detail, "/date_order", fitting or orders[:2])
+
+
+def _other(order: DateOrder) -> DateOrder:
+    return "month_first" if order == "day_first" else "day_first"
+
+
+def _day(text: str, order: DateOrder | None) -> float:
+    """Seconds since 1970 of a date without a time, a spreadsheet serial or a Unix time; else NaN."""
+    if match := _NUMERIC.fullmatch(text):
+        first, _, second, third = match.groups()
+        if len(first) == 4 or order == "year_first":
+            return _calendar(first, int(second), third)
+        if order == "month_first":
+            return _calendar(third, int(first), second)
+        return _calendar(third, int(second), first)
+    if re.fullmatch(r"(19|20)\d{6}(t?\d{6}z?)?", text, re.ASCII):
+        clock = text[8:].strip("tz") or "000000"
+        return _calendar(text[:4], int(text[4:6]), text[6:8]) + _time(":".join(re.findall("..", clock)))[0]
+    if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):
+        serial = float(text.replace(",", "."))
+        return round((serial - _SERIAL_OF_EPOCH) * DAY) if 18_264 <= serial < 73_051 else np.nan  # 1950-2099
+    if re.fullmatch(r"[1-3]\d{9}(?:\d{3}|\.\d+)?", text, re.ASCII):
+        return float(text) / (1000 if text.isdigit() and len(text) == 13 else 1)
+    return _named_month(text)
+
+
+def _named_month(text: str) -> float:
+    tokens = re.findall(r"[0-9]+|[a-z]+", " ".join(words_of(text)))
+    numbers = [token for token in tokens if token.isdigit()]
+    months = [_MONTHS[token] for token in tokens if token in _MONTHS]
+    if len(numbers) != 2 or not months:
+        return np.nan
+    if not all(token.isdigit() or token in _MONTHS or _WEEKDAY.fullmatch(token) for token in tokens):
+        return np.nan
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _calendar(year, months[-1], day)  # the last, as "mar." is also Tuesday
+
+
+def _calendar(year: str, month: int, day: str) -> float:
+    number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
+    try:
+        return (date(number, month, int(day)).toordinal() - _EPOCH) * DAY if 1900 < number < 2200 else np.nan
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def _time(text: str) -> tuple[float, int | None]:
+    """Seconds since midnight, or NaN, and the zone's seconds east of UTC."""
+    match = _TIME.fullmatch(text)
+    if match is None or (match["zone"] and match["zone"] not in _ZONES):
+        return np.nan, None
+    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if match["half"] and hour <= 12:
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
+    seconds = 3600 * hour + 60 * minute + second
+    zone = 3600 * _ZONES[match["zone"]] if match["zone"] else None
+    if match["sign"]:
+        zone = int(match["sign"] + "1") * (3600 * int(match["east"]) + 60 * int(match["part"] or 0))
+    return seconds if minute < 60 and second < 61 and seconds <= DAY else np.nan, zone

@@ -1,0 +1,151 @@
+"""Columns of numbers and durations, with either decimal mark, grouped digits and units."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.intake.table.sheet import Sheet
+from app.intake.table.words import HOURS_IN, TIME_UNITS, UNITS, cleaned, is_blank, key_of, shown
+from solvers.core.errors import InputError
+from solvers.core.spec import LARGEST
+
+Mark = Literal["point", "comma"]
+
+_FORMS: dict[Mark, re.Pattern[str]] = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '\u2019]\d{{3}})+|\d+)(?:[{point}]\d*)?|[{point}]\d+)"
+        r"(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
+}
+_PLAIN = {"point": str.maketrans("", "", ", '\u2019"), "comma": str.maketrans(",", ".", ". '\u2019")}
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
+_CLOCK = re.compile(r"(\d{1,9}) ?[:hH] ?([0-5]\d)(?::([0-5]\d)| ?mi?n?)?")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column as numbers."""
+
+    sheet: Sheet
+    column: int
+    values: NDArray[np.float64]
+    """One for each row; NaN where the cell is blank or is not a number."""
+    unreadable: list[int]
+    """Rows whose cell is neither blank nor a number."""
+    unit: str | None = None
+    """The unit that the header or the cells state."""
+
+    def checked(self) -> NDArray[np.float64]:
+        """The values, with NaN for blanks. Any other text is refused, with its line."""
+        if self.unreadable:
+            raise self.refusal(self.unreadable[0], "is not a number")
+        return self.values
+
+    def complete(self) -> NDArray[np.float64]:
+        """The values, where every row must have one."""
+        for row in np.flatnonzero(np.isnan(self.checked()))[:1]:
+            raise self.refusal(int(row), "is not a number")
+        return self.values
+
+    def refusal(self, row: int, fault: str) -> InputError:
+        """The error for a cell, such as `refusal(3, "is negative")`."""
+        cell = self.sheet.cells(self.column)[row]
+        return InputError(
+            f"Line {self.sheet.lines[row]}, column {shown(self.sheet.header[self.column])}: "
+            f"{shown(cell) if cell else 'the empty cell'} {fault}; correct it, or delete the row."
+        )
+
+
+def read_numbers(sheet: Sheet, column: int) -> Numbers:
+    """A column in its own unit, which may be typed beside the numbers if it is the same throughout."""
+    cells, parsed = _parsed(sheet, column)
+    units = {unit for _, unit in parsed.values() if unit} | ({sheet.unit(column)} - {None})
+    if len(units) > 1:
+        raise InputError(
+            f"The column {shown(sheet.header[column])} mixes units "
+            f"({', '.join(sorted(map(str, units)))}); convert it to one."
+        )
+    values = {cell: value for cell, (value, _) in parsed.items()}
+    return _collected(sheet, column, cells, values, next(iter(units), None))
+
+
+def read_hours(sheet: Sheet, column: int, unit: str) -> Numbers:
+    """Durations, in hours. Bare numbers are in `unit`; '90 min' and '1:30' speak for themselves."""
+    cells, parsed = _parsed(sheet, column)
+    values = {cell: value * HOURS_IN[own or unit] for cell, (value, own) in parsed.items() if own != "usage"}
+    return _collected(sheet, column, cells, values, "hours")
+
+
+def _collected(
+    sheet: Sheet, column: int, cells: list[str], read: dict[str, float], unit: str | None
+) -> Numbers:
+    values = np.array([read.get(cell, np.nan) for cell in cells])
+    values[np.abs(values) > LARGEST] = np.nan
+    unreadable = [int(row) for row in np.flatnonzero(np.isnan(values)) if not is_blank(cells[row])]
+    return Numbers(sheet, column, values, unreadable, unit)
+
+
+def _parsed(sheet: Sheet, column: int) -> tuple[list[str], dict[str, tuple[float, str | None]]]:
+    """The cells, and the value and unit of each that is a number."""
+    cells = sheet.cells(column)
+    parts = {cell: _split(cell) for cell in dict.fromkeys(cells) if len(cell) < 100}
+    mark = _decimal_mark(sheet, column, [number for number, _ in parts.values()])
+    parsed: dict[str, tuple[float, str | None]] = {}
+    for cell, (number, unit) in parts.items():
+        if clock := _CLOCK.fullmatch(cell):
+            parsed[cell] = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "hours"
+        elif _FORMS[mark].fullmatch(number):
+            parsed[cell] = float(number.translate(_PLAIN[mark])), unit
+        elif not sheet.options.decimal and len(marks := _marks_of(number)) == 1:
+            # A cell that can be read in one way only, in a column typed by several hands.
+            parsed[cell] = float(number.translate(_PLAIN[marks[0]])), unit
+    return cells, parsed
+
+
+def _split(cell: str) -> tuple[str, str | None]:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    if not cell[-1:].isdigit() and (match := _WITH_UNIT.fullmatch(cell)) and key_of(match[2]) in UNITS:
+        return match[1], TIME_UNITS.get(key_of(match[2]), "usage")
+    return cell, None
+
+
+def _marks_of(number: str) -> list[Mark]:
+    """The decimal marks under which a text with a point or a comma is a number."""
+    if "." not in number and "," not in number:
+        return []
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(number)]
+
+
+def _decimal_mark(sheet: Sheet, column: int, numbers: list[str]) -> Mark:
+    """The option; else what the column shows; else what the rest of the table shows."""
+    readings = {number: marks for number in numbers if (marks := _marks_of(number))}
+    if not readings:
+        return sheet.options.decimal or "point"
+    shown_here = {marks[0] for marks in readings.values() if len(marks) == 1}
+    doubtful = [number for number, marks in readings.items() if len(marks) == 2]
+    if sheet.options.decimal:
+        shown_here = {sheet.options.decimal}
+    elif not shown_here:
+        if sheet.separator in ("comma", None) and not any("," in number for number in doubtful):
+            shown_here = {"point"}
+        elif sheet.name is None:  # a workbook's true numbers say nothing of its text
+            others = (
+                _marks_of(cleaned(cell)) for row in sheet.rows[:1000] for cell in row if len(cell) < 100
+            )
+            shown_here = {marks[0] for marks in others if len(marks) == 1}
+    if doubtful and len(shown_here) != 1:
+        raise InputError(
+            f"In the column {shown(sheet.header[column])}, {shown(doubtful[0])} may have three decimals or "
+            "be in the thousands; set decimal to the file's decimal mark, point or comma.",
+            "/decimal",
+            _FORMS,
+        )
+    sheet.decimal = max(shown_here)
+    return sheet.decimal

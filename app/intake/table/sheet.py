@@ -1,0 +1,87 @@
+"""A table that has been read, and the options that every table reader takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from app.intake.table.words import cleaned, unit_in
+from solvers.core.result import Notice
+from solvers.core.spec import Name, PositiveCount, Spec
+from solvers.fitting.reading import FileReading, RowsSetAside
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+_LINES_LISTED = 100
+
+
+class TableOptions(Spec):
+    """How to read a table. Each is worked out from the file when it is left out."""
+
+    encoding: Name | None = None
+    """Character encoding of a text file, such as `utf-8`, `cp1252` or `gbk`."""
+    separator: Literal["comma", "semicolon", "tab", "pipe"] | None = None
+    """What separates the cells of a text file."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark of numbers: `point` for 1,234.5 or `comma` for 1.234,5."""
+    sheet: Name | None = None
+    """Name of the workbook's sheet that holds the table."""
+    header_line: PositiveCount | None = None
+    """Line or row that holds the column names, counted from 1. Unit: count."""
+
+
+@dataclass
+class Sheet:
+    """A header and its data rows, without titles, blank rows and totals."""
+
+    header: list[str]
+    """Column names, all different; a column without one is called 'column 3'."""
+    rows: list[list[str]]
+    """As in the file, so some may be short; `cells` gives a clean column."""
+    lines: list[int]
+    """The line, or workbook row, on which each row starts."""
+    options: TableOptions
+    header_line: int | None = None
+    units: list[str] = field(default_factory=list)
+    """The row of units below the header, if there is one."""
+    name: str | None = None
+    """The sheet's name, in a workbook."""
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, once a number has needed one."""
+    notices: list[Notice] = field(default_factory=list)
+    """Warnings for the result."""
+    aside: dict[str, list[int]] = field(default_factory=dict)
+    """Lines that were not used, by reason."""
+
+    def cells(self, column: int) -> list[str]:
+        """The trimmed text of a column, one cell for each row."""
+        raw = [row[column] if column < len(row) else "" for row in self.rows]
+        clean = {cell: cleaned(cell) for cell in set(raw)}
+        return [clean[cell] for cell in raw]
+
+    def unit(self, column: int) -> str | None:
+        """The unit in a column's header or below it: a key of HOURS_IN, 'usage' (km, cycles) or None."""
+        below = self.units[column] if column < len(self.units) else ""
+        return unit_in(below) or unit_in(self.header[column])
+
+    def set_aside(self, line: int, reason: str) -> None:
+        """Record that a line was not used, and why."""
+        self.aside.setdefault(reason, []).append(line)
+
+    def reading(self, found: Mapping[str, int]) -> FileReading:
+        """How the file was read, given the column that was found for each option."""
+        return FileReading(
+            format="text" if self.name is None else "workbook",
+            encoding=self.encoding,
+            separator=self.separator,
+            decimal=self.decimal,
+            sheet=self.name,
+            header_line=self.header_line,
+            rows=len(self.rows),
+            columns={option: self.header[column] for option, column in found.items()},
+            unused_columns=[name for column, name in enumerate(self.header) if column not in found.values()],
+            set_aside=[
+                RowsSetAside(reason=reason, count=len(lines), lines=sorted(lines)[:_LINES_LISTED])
+                for reason, lines in self.aside.items()
+            ],
+        )

@@ -1,0 +1,116 @@
+"""Bytes to text, and delimited text to records."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from app.documents import parse
+from app.intake.table.words import shown
+from solvers.core.errors import InputError
+from solvers.core.result import Notice
+
+Record = tuple[int, list[str]]
+"""The line on which a row starts, and its cells."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1256", "gbk", "big5", "cp932", "cp949", "mac-roman")
+_NOT_CHARACTER_SETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "utf-7"}
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Western words hold one or two accented letters in a row; other scripts read as cp1252 give long runs.
+_OTHER_SCRIPT = re.compile("[\udc80-\udc9f\udca1-\udcff]{3,}")
+_WIDE_CHARACTER = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+
+
+def decoded(body: bytes, encoding: str | None) -> tuple[str, str, list[Notice]]:
+    """The text, the name of its encoding, and a warning if that was a guess."""
+    encoding = encoding or _marked(body)
+    if encoding:
+        return _decoded_as(body, encoding), encoding, []
+    try:
+        return body.decode("utf-8-sig"), "utf-8", []
+    except UnicodeDecodeError as error:
+        line = body.count(b"\n", 0, error.start) + 1
+    text = body.decode("utf-8-sig", "surrogateescape")
+    check_is_table(text)
+    if any(len(set(run[0])) > 2 for run in _OTHER_SCRIPT.finditer(text)):
+        raise InputError(
+            f"The file is not UTF-8 (see line {line}) and does not look like Western European text; "
+            "give its code page as encoding, or save it as UTF-8.",
+            "/encoding",
+            _CODE_PAGES,
+        )
+    mixed = _WIDE_CHARACTER.search(text) is not None
+    notice = Notice(
+        code="encoding_guessed",
+        message=f"{'Some bytes are' if mixed else 'The file is'} not UTF-8 (see line {line}); "
+        "the encoding cp1252 (Western European) was assumed. If names look wrong, set encoding.",
+    )
+    return text.translate(_STRAY_BYTES), "utf-8" if mixed else "cp1252", [notice]
+
+
+def _marked(body: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if body.startswith(mark):
+            return name
+    even, odd = body[:400:2], body[1:400:2]
+    for high, low, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return name
+    return None
+
+
+def _decoded_as(body: bytes, encoding: str) -> str:
+    try:
+        if codecs.lookup(encoding).name in _NOT_CHARACTER_SETS:
+            raise LookupError(encoding)
+        return body.decode(encoding).removeprefix("\ufeff")
+    except UnicodeError:
+        detail = f"The file is not valid {encoding} text; give its true encoding, or save it as UTF-8."
+    except (LookupError, ValueError):
+        detail = f"There is no encoding {shown(encoding)}; give one such as utf-8 or cp1252."
+    raise InputError(detail, "/encoding", ("utf-8", "utf-16", *_CODE_PAGES))
+
+
+def check_is_table(text: str) -> None:
+    """Refuse what is plainly something else, and say what it is."""
+    start = text[:4096].lstrip("\x00 \t\r\n")
+    if not start and not text.strip("\x00 \t\r\n"):
+        raise InputError("The body is empty; send a CSV or Excel file (curl --data-binary @FILE), or JSON.")
+    if re.match(r"""\{|\[\s*(?:[\[{"\]]|[-\d.]+\s*,|$)|'\{|"\w+"\s*:""", start):
+        parse(text.encode(errors="replace"))
+        raise InputError("The body is JSON in an unusual encoding; save it as UTF-8.")
+    if re.match(r"<[?!a-zA-Z][^<>]*>\s*<|MIME-Version:", start):
+        raise InputError("The file is HTML or XML, whatever its name; open it and save it as CSV or xlsx.")
+    if start.startswith("%PDF") or len(_CONTROL.findall(start)) > len(start) / 50:
+        raise InputError("The file is not a table; send CSV, TSV or an Excel workbook.")
+    if re.fullmatch(r"@?[^\n,;]*\.(csv|tsv|txt|xlsx?|json)\s*", start, re.IGNORECASE):
+        raise InputError("The body is a file's name, not its content; with curl, send --data-binary @FILE.")
+
+
+def records(text: str, separator: str, *, strict: bool = True) -> Iterator[Record]:
+    """The rows of delimited text. With `strict`, a quote that would swallow later rows is refused."""
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line, position = 1, 0
+    try:
+        for row in reader:
+            if strict and reader.line_num > line:
+                # Only well-formed quoting may span lines.
+                spanned = io.StringIO(text[position : lines.tell()], newline="")
+                next(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
+            yield line, row
+            line, position = reader.line_num + 1, lines.tell()
+    except csv.Error:
+        if strict:
+            raise InputError(
+                f'The row on line {line} opens a quote (") that is not properly closed, or has a cell of '
+                "over 131,072 characters; correct that row."
+            ) from None

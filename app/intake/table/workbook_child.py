@@ -1,0 +1,69 @@
+"""A script: a workbook on standard input, its cells as JSON on standard output, within a size limit."""
+
+import io
+import json
+import sys
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        # Every number is a float in a workbook, ids too.
+        return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(value)
+    if isinstance(value, date) and value.year <= 1900:
+        # A time of 24:00 or more is stored as one of the first days.
+        value = datetime.fromisoformat(value.isoformat()) - datetime(1899, 12, 31)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+def _sheets(body: bytes, room: int) -> list[Any]:
+    """Raises MemoryError when the cells would take more than `room` bytes as CSV."""
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(body))
+    sheets = []
+    for about in workbook.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = workbook.get_sheet_by_name(about.name)
+        room -= sheet.height * sheet.width
+        if room < 0:
+            raise MemoryError
+        rows = []
+        for line, values in enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1):
+            row = [_text(value) for value in values]
+            room -= sum(map(len, row))
+            if room < 0:
+                raise MemoryError
+            if any(row):
+                rows.append((line, row))
+        sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, rows))
+    return sheets
+
+
+def _main(limit: int) -> None:
+    with suppress(ImportError, ValueError, OSError):  # not every system has these limits
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        memory = (256 << 20) + 16 * limit
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    answer: object
+    try:
+        answer = _sheets(sys.stdin.buffer.read(), limit)
+    except MemoryError:
+        answer = "too large"
+    except BaseException:  # the parser's panics are not Exceptions
+        answer = "unreadable"
+    sys.stdout.write(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    _main(int(sys.argv[1]))

@@ -1,0 +1,41 @@
+"""The part of a result that says how an uploaded table was read."""
+
+from typing import Literal
+
+from solvers.core.spec import Model
+
+
+class RowsSetAside(Model):
+    """Rows that were not used, for one reason."""
+
+    reason: str
+    """Why."""
+    count: int
+    """How many. Unit: count."""
+    lines: list[int]
+    """Their lines in the file, counted from 1; the first 100. Unit: count."""
+
+
+class FileReading(Model):
+    """How a table was read. The option of the same name overrides each guess."""
+
+    format: Literal["text", "workbook"]
+    """The kind of file."""
+    encoding: str | None = None
+    """Character encoding of a text file."""
+    separator: str | None = None
+    """What separates the cells of a text file."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, if any number has one."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    header_line: int | None = None
+    """Line of the column names, if there are any. Unit: count."""
+    rows: int
+    """Data rows. Unit: count."""
+    columns: dict[str, str]
+    """The column that was used for each purpose, by the option that chooses it."""
+    unused_columns: list[str]
+    """The other columns."""
+    set_aside: list[RowsSetAside]
+    """Rows that were not used, and why."""
