@@ -1,0 +1,96 @@
+"""The decisions of a search. Each maps to [0, 1], so that no search depends on the caller's units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from solvers.core.envelope import on_bound
+from solvers.core.errors import InputError
+from solvers.core.result import Notice
+from solvers.core.spec import Never, from_never
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One decision, with a range [low, high] taken from the problem's own scale."""
+
+    name: str
+    low: float
+    high: float
+    integer: bool = False
+    log: bool = False
+    """Search by ratios rather than differences; `low` must be positive."""
+    never: bool = False
+    """Infinity is a choice too."""
+    least: float = 0.0
+    most: float = math.inf
+    """`least` and `most` are where the decision stops making sense; an optimum there draws no warning."""
+
+    @property
+    def free(self) -> bool:
+        """Whether there is anything to choose."""
+        return self.low < self.high or self.never
+
+    def narrowed(self, given: float | Never | None, bounds: tuple[float, float] | None = None) -> "Axis":
+        """The axis as a request leaves it: held at `given`, or else within `bounds`, which exclude never."""
+        if given is not None:
+            value = from_never(given)
+            return replace(self, low=value, high=value, least=value, most=value, never=False)
+        if bounds is None:
+            return self
+        low, high = max(bounds[0], self.least), min(bounds[1], self.most)
+        if self.integer:
+            low, high = float(math.ceil(low)), float(math.floor(high))
+        if self.log and low == 0:
+            low = min(self.low, high / 100)
+        if low > high or (self.log and high == 0):
+            raise InputError(
+                f"These bounds hold no possible value of {self.name}; widen them.",
+                "/bounds/" + self.name.replace(".", "/"),
+            )
+        return replace(self, low=low, high=high, never=False)
+
+    def value(self, place: float) -> float:
+        """The decision at a place in [0, 1]; beyond 1 lies never, where that is a choice."""
+        if place > 1 and self.never:
+            return math.inf
+        if place <= 0 or place >= 1 or self.low == self.high:
+            return float(self.low if place <= 0 else self.high)
+        if self.log:
+            value: float = self.low * (self.high / self.low) ** place
+        else:
+            value = self.low + (self.high - self.low) * place
+        return float(round(value)) if self.integer else value
+
+    def place(self, value: float) -> float:
+        """Where a decision lies in [0, 1]; never counts as 1."""
+        if value <= self.low or value >= self.high:
+            return float(value > self.low)
+        if self.log:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    def clipped(self, value: float) -> float:
+        """The nearest value that the search may choose."""
+        if value == math.inf and self.never:
+            return value
+        value = min(max(value, self.low), self.high)
+        return float(round(value) if self.integer and value < math.inf else value)
+
+    def moved(self, value: float, step: float) -> float:
+        """A neighbour about `step` of the range away, and at least the next whole number."""
+        if value == math.inf:
+            return value if step > 0 else self.value(1 + step)
+        if value >= self.high and step > 0:
+            return self.clipped(math.inf)
+        there = self.value(min(self.place(value) + step, 1.0))
+        return self.clipped(value + math.copysign(1, step)) if self.integer and there == value else there
+
+
+def bound_warnings(axes: Sequence[Axis], values: Sequence[float]) -> list[Notice]:
+    """A warning for each chosen value at an edge of its range that is not an edge of the possible."""
+    return [
+        on_bound(axis.name, value)
+        for axis, value in zip(axes, values, strict=True)
+        if axis.free and (axis.least < value == axis.low or axis.most > value == axis.high)
+    ]

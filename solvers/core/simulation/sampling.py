@@ -1,0 +1,99 @@
+"""What a simulated model supplies, and the running sums of its replications."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from solvers.core.compiled import kernel
+from solvers.core.law import Floats
+from solvers.core.spec import Spec
+
+LENGTH = 0
+COST = 1
+"""Columns of a replication's row. A model numbers its own from 2."""
+
+CALL_STEPS = 2_000_000
+"""The budget of one kernel call, and so the longest replication: about a tenth of a second."""
+
+_CALL_ROWS = 8192
+
+
+class SimulatedSpec(Spec):
+    """Fields of a problem whose cost rate may be simulated."""
+
+    precision: Annotated[float, Field(strict=True, ge=1e-6, le=0.5)] = 0.001
+    """Largest standard error of a simulated cost rate, relative to it. Unit: fraction."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A model whose cost rate is E[cost] / E[length] over independent replications.
+
+    A replication is a renewal cycle or, where nothing renews, a run of a thousand steps or so after a
+    warm-up. A step is the model's count of work: a few draws, 10 to 50 nanoseconds.
+    """
+
+    run: Callable[[Floats, int, int, Floats, int], tuple[int, int]]
+    """`run(values, key, first, rows, budget) -> (done, steps)`, usually a thin wrapper of a kernel.
+
+    `values` holds the decisions in the order of the axes, with infinity for "never". Fill the zeroed
+    `rows[j]` from the stream `branch(key, first + j)`. Once more than `budget` steps are spent, return at
+    once, even within a replication, with the number of complete rows. (0, 0) rules a policy out.
+    """
+    columns: int
+    """Width of a row: LENGTH, COST, and whatever else the model adds up."""
+    endless: str = "A cycle of this policy practically never ends; choose one that renews sooner."
+    """The refusal, with its remedy, when one replication outlasts `CALL_STEPS`."""
+
+
+@kernel
+def _fold(rows: Floats, first: int, groups: Floats) -> None:
+    group = first % len(groups)
+    for j in range(len(rows)):
+        for column in range(groups.shape[1]):
+            groups[group, column] += rows[j, column]
+        group = group + 1 if group + 1 < len(groups) else 0
+
+
+def ratio(groups: Floats, top: int = COST, bottom: int = LENGTH) -> tuple[float, Floats]:
+    """R = sum(top) / sum(bottom), and each group's share of its error, (top - R bottom) / sum(bottom)."""
+    with np.errstate(all="ignore"):
+        total = groups[:, bottom].sum()
+        value = groups[:, top].sum() / total
+        return float(value), (groups[:, top] - value * groups[:, bottom]) / total
+
+
+def standard_error(shares: Floats) -> float:
+    """The standard error of a ratio by the delta method, from the shares that `ratio` gives."""
+    count, largest = len(shares), float(np.abs(shares).max())
+    if count < 2 or not math.isfinite(largest):
+        return math.inf
+    return largest and largest * math.sqrt(float(np.square(shares / largest).sum()) * count / (count - 1))
+
+
+class Sample:
+    """Replications of one policy, summed in independent groups so that memory stays fixed."""
+
+    def __init__(self, model: Simulation, values: Floats, key: int, groups: int, columns: int) -> None:
+        self.model, self.values, self.key = model, values, key
+        self.count = 0
+        self.steps = 0
+        self._groups = np.zeros((groups, columns))
+
+    @property
+    def groups(self) -> Floats:
+        """The sums of the groups that hold a replication."""
+        return self._groups[: self.count]
+
+    def advance(self, target: int, budget: int = CALL_STEPS) -> bool:
+        """One kernel call towards `target` replications. False if not even one fitted in the budget."""
+        rows = np.zeros((min(target - self.count, _CALL_ROWS), self.model.columns))
+        done, steps = self.model.run(self.values, self.key, self.count, rows, min(budget, CALL_STEPS))
+        _fold(rows[:done], self.count, self._groups)
+        self.count += done
+        self.steps += steps
+        return done > 0
