@@ -1,0 +1,22 @@
+"""The refusals of work that has no best answer so far to fall back on."""
+
+from solvers.core.control import Control
+from solvers.core.errors import InputError
+
+
+class OutOfTimeError(InputError):
+    """The control said stop before an exact probability was known."""
+
+
+class DiagramTooLargeError(InputError):
+    """A decision diagram outgrew `Limits.diagram_nodes`."""
+
+
+def check_time(control: Control | None) -> None:
+    """Raise OutOfTimeError if it is time to stop."""
+    if control and control.should_stop():
+        raise OutOfTimeError(
+            "The work was cut short before the system's reliability was known; "
+            "raise time_limit, or split the system into parts that share fewer components.",
+            "/time_limit",
+        )

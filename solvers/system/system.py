@@ -1,0 +1,98 @@
+"""A request's system, checked and compiled."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.core.control import Control
+from solvers.core.envelope import counted
+from solvers.core.errors import InputError, pointer_to
+from solvers.core.law import Floats, floats
+from solvers.core.result import Notice
+from solvers.system.dependencies import Triggers, failure_nodes, guarded_by, triggers_of
+from solvers.system.graph import Graph, GraphBuilder, node_of
+from solvers.system.logic import LogicReader
+from solvers.system.model import FailureModes, SystemComponent, SystemSpec
+from solvers.system.modules import Module, find_modules
+from solvers.system.simplify import simplified
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class System:
+    """Components are known by their place in the request."""
+
+    components: Sequence[SystemComponent]
+    index: Mapping[str, int]
+    """The place of each id."""
+    failure_modes: FailureModes
+    triggers: Triggers
+    """The direct triggers of each component that has any."""
+    guarded: Mapping[int, Sequence[int]]
+    """The propagating dependents of each trigger that has any. Such a trigger has a lifetime and no trigger
+    of its own, and such a dependent has no other trigger and guards nobody."""
+    written: Graph
+    """The failure logic as the request has it, with each dependent replaced by "it or a trigger above it"."""
+    warnings: Sequence[Notice]
+    """Components and gates that play no part. Results should pass these on."""
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The same logic, simplified. A component that plays no part in it is the input of no gate."""
+        return simplified(self.written)
+
+    @cached_property
+    def modules(self) -> list[Module]:
+        """The modules of `graph`, the top last."""
+        return find_modules(self.graph)
+
+    @property
+    def age(self) -> Floats:
+        """The ages that the request gives."""
+        return floats([component.age for component in self.components])
+
+    @property
+    def working(self) -> Flags:
+        """The states that the request gives."""
+        return np.array([component.working for component in self.components])
+
+
+def compile_system(spec: SystemSpec, control: Control, *, coherent: bool = False) -> System:
+    """Check a request's names and sizes, and compile it. `coherent` refuses `not` and `xor` gates."""
+    parts, limits = spec.components, control.limits
+    if len(parts) > limits.components:
+        raise InputError(
+            f"There are {len(parts):,} components, over the limit of {limits.components:,}; "
+            "split the system, or raise MAINTOPT_MAX_COMPONENTS on the server.",
+            "/components",
+        )
+    index: dict[str, int] = {}
+    for place, part in enumerate(parts):
+        if index.setdefault(part.id, place) != place:
+            detail = f"The id '{part.id}' is used twice; give each component its own."
+            raise InputError(detail, pointer_to("components", place, "id"))
+    triggers = triggers_of(spec, index)
+    builder = GraphBuilder(len(parts))
+    nodes = dict(zip(index, failure_nodes(builder, triggers), strict=True))
+    reader = LogicReader(builder, nodes, limits.nesting, coherent)
+    if spec.fault_tree:
+        top, idle_gates = reader.fault_tree(spec.fault_tree)
+    else:
+        top, idle_gates = reader.structure(spec.structure or ""), []
+    graph, guarded = builder.finish(top), guarded_by(spec, triggers)
+    used = {node_of(i) for gate in graph.gates for i in gate.inputs}.union(guarded)
+    idle = [part.id for place, part in enumerate(parts) if place not in used and part.propagation is None]
+    warnings = [_unused(names, noun) for names, noun in ((idle, "component"), (idle_gates, "gate")) if names]
+    return System(parts, index, spec.failure_modes, triggers, guarded, graph, warnings)
+
+
+def _unused(names: Sequence[str], noun: str) -> Notice:
+    listed = ", ".join(names[:10]) + (", ..." if len(names) > 10 else "")
+    return Notice(
+        code=f"unused_{noun}s",
+        message=f"The system's failure does not depend on {counted(len(names), noun)}: {listed}.",
+    )
