@@ -141,7 +141,7 @@ def _order(days: list[str], given: DateOrder | None) -> DateOrder | None:
     if given:
         detail = f"The date {shown(min(readable - valid[given]))} cannot be {given}; correct date_order."
     elif not fitting:
-        examples = [min(readable - valid[order]) for order in ("month_first", "day_first")]  # type: ignore[index]
+        examples = [min(readable - valid[order]) for order in ("month_first", "day_first")]
         detail = (
             f"The dates mix two orders, as in {shown(examples[0])} and {shown(examples[1])}. Correct the "
             "file, or set date_order to have the dates that break it set aside."

@@ -62,7 +62,7 @@ def read_sheet(body: bytes, options: TableOptions, control: Control, roles: Role
         below = [len(row) == len(names) for at, row in sample if at >= line]
         return header.known, header.filled > 1, sum(below) / len(below), header.filled
 
-    separator = options.separator or max(SEPARATORS, key=fit)
+    separator = max([options.separator] if options.separator else SEPARATORS, key=fit)
     sample = records(text, SEPARATORS[separator], strict=False)
     header = _header(sample, known, options.header_line)
     sheet = _table(records(text, SEPARATORS[separator]), header, options, control)

@@ -15,13 +15,15 @@ from solvers.core.spec import LARGEST
 
 Mark = Literal["point", "comma"]
 
+_MARKS: dict[Mark, str] = {"point": ".,", "comma": ",."}
 _FORMS: dict[Mark, re.Pattern[str]] = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '\u2019]\d{{3}})+|\d+)(?:[{point}]\d*)?|[{point}]\d+)"
         r"(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
-    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
+    for mark, signs in _MARKS.items()
+    for point, group in [tuple(signs)]
 }
 _PLAIN = {"point": str.maketrans("", "", ", '\u2019"), "comma": str.maketrans(",", ".", ". '\u2019")}
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+)\.?")

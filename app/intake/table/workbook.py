@@ -11,6 +11,7 @@ import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
+from typing import Any
 
 from app.intake.table.text import Record
 from solvers.core.control import Control
@@ -50,11 +51,9 @@ def sheets_of(body: bytes, control: Control) -> list[tuple[str, bool, list[Recor
             if deadline.should_stop():
                 child.kill()
                 raise InputError("Reading the workbook was stopped or took too long; save it as CSV.")
-    answer = json.loads(talk.result()[0]) if child.returncode == 0 else "too large"
-    if answer == "too large":
-        raise too_large
-    if answer == "unreadable":
-        raise InputError(_UNREADABLE)
+    answer: Any = json.loads(talk.result()[0]) if child.returncode == 0 else "too large"
+    if isinstance(answer, str):
+        raise too_large if answer == "too large" else InputError(_UNREADABLE)
     return [(name, visible, [(line, row) for line, row in rows]) for name, visible, rows in answer]
 
 

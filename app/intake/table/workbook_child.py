@@ -36,8 +36,15 @@ def _sheets(body: bytes, room: int) -> list[Any]:
         room -= sheet.height * sheet.width
         if room < 0:
             raise MemoryError
+        cells = sheet.to_python()
+        top, left = sheet.start or (0, 0)
+        # A value in cells that are merged downwards, such as an asset's name, holds for each of their rows.
+        for (first, column), (last, _) in sheet.merged_cell_ranges or ():
+            if first >= top and 0 <= column - left < sheet.width:
+                for below in cells[first - top + 1 : last - top + 1]:
+                    below[column - left] = cells[first - top][column - left]
         rows = []
-        for line, values in enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1):
+        for line, values in enumerate(cells, top + 1):
             row = [_text(value) for value in values]
             room -= sum(map(len, row))
             if room < 0:
