@@ -48,6 +48,8 @@ ENTRIES: tuple[Entry, ...] = (
     # Reliability of systems
     # Replacement and repair
     # Markov models
+    Entry("restart-state", "solvers.markov.restart"),
+    Entry("redundancy", "solvers.markov.redundancy"),
     # Plans from histories
     # Fits
     # Inspection

@@ -221,7 +221,7 @@ class Beta(_Bounded):
         x, rest = self._shares(t)
         below = special.betainc(self.a, self.b, x)
         above = np.where(x < 0.5, special.betaincc(self.a, self.b, x), special.betainc(self.b, self.a, rest))
-        return np.where(below < 0.5, -np.log1p(-below), -np.log(above))
+        return floats(np.where(below < 0.5, -np.log1p(-below), -np.log(above)))
 
     def _log_hazard(self, t: Floats) -> Floats:
         x, rest = self._shares(t)

@@ -23,6 +23,11 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
+    def without_empty_columns(self) -> "Table":
+        """The table for a reader; a CSV keeps every column, for the program that imports it."""
+        used = [i for i in range(len(self.columns)) if any(row[i] not in (None, "") for row in self.rows)]
+        return Table(self.title, [self.columns[i] for i in used], [[r[i] for i in used] for r in self.rows])
+
 
 @dataclass(frozen=True)
 class Problem(Generic[SpecT, ResultT]):

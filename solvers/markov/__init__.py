@@ -1,0 +1,1 @@
+"""Markov models of how far to repair (Bloch-Mercier 2000)."""

@@ -1,0 +1,37 @@
+"""Long-run availability, which both Markov models maximise."""
+
+import numpy as np
+
+from solvers.core.envelope import verification
+from solvers.core.law import Floats
+from solvers.core.result import Verification
+from solvers.core.spec import Model
+
+
+class UptimeMetrics(Model):
+    """How a system alternates between running and repair."""
+
+    availability: float
+    """Long-run share of time up. Unit: fraction."""
+    unavailability: float
+    """Long-run share of time down, to full relative precision. Unit: fraction."""
+    mean_up_time: float | None = None
+    """Mean time from a restart to the next failure; absent if infinite. Unit: time."""
+    mean_down_time: float | None = None
+    """Mean time from a failure to the restart; absent if infinite. Unit: time."""
+
+
+def uptime(up: float, down: float) -> UptimeMetrics:
+    """The metrics of these mean up and down times."""
+    return UptimeMetrics(
+        availability=up / (up + down), unavailability=down / (up + down), mean_up_time=up, mean_down_time=down
+    )
+
+
+def replayed(metrics: UptimeMetrics, up: Floats, down: Floats) -> Verification:
+    """The computed availability against simulated cycles, by the delta method."""
+    length = float(up.mean() + down.mean())
+    estimate = float(up.mean()) / length
+    residuals = ((1 - estimate) * up - estimate * down) / length
+    error = float(residuals.std(ddof=1) / np.sqrt(len(up)))
+    return verification("availability", metrics.availability, estimate, error, len(up))
