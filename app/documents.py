@@ -43,7 +43,7 @@ def parse(body: bytes) -> Document:
 def document_of(model: BaseModel) -> Document:
     """A model as the API writes it: the answer first, and how it was found last."""
     document = model.model_dump(mode="json", exclude_none=True)
-    for name in ("solver", "curves"):
+    for name in ("warnings", "solver", "curves"):
         if name in document:
             document[name] = document.pop(name)
     return document

@@ -14,14 +14,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _HEADLINE = ("status", "summary", "policy", "metrics")
 
 
-def flattened(document: Mapping[str, Any], prefix: str = "") -> dict[str, Cell]:
-    """Nested fields under dotted names; a list stays in one cell, as JSON."""
-    cells: dict[str, Cell] = {}
+def flattened(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested fields under dotted names; a list stays in one cell."""
+    cells: dict[str, Any] = {}
     for name, value in document.items():
-        if isinstance(value, dict):
-            cells |= flattened(value, f"{prefix}{name}.")
-        else:
-            cells[prefix + name] = encode(value).decode() if isinstance(value, list) else value
+        cells |= flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
     return cells
 
 
@@ -60,7 +57,9 @@ def csv_of(entry: Entry, operation: Operation, document: Document) -> bytes:
     return text.getvalue().encode(errors="replace")
 
 
-def _inert(cell: Cell) -> Cell:
+def _inert(cell: Cell | list[Any]) -> Cell:
+    if isinstance(cell, list):
+        return encode(cell).decode()
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, str) and (

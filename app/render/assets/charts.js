@@ -1,0 +1,224 @@
+// Draws each of a result's `curves`. Names from the request reach the page only as text.
+(() => {
+  const COLOURS = ["#1565a7", "#d1600a", "#1b8a5a", "#8b4bb0", "#b3364d", "#6b6b00", "#0f8c9c", "#66727d"];
+  const INK = "#1c2630";
+  const colour = (index) => COLOURS[index % COLOURS.length];
+  const short = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
+
+  function number(value, digits) {
+    const size = Math.abs(value);
+    if (size !== 0 && (size >= 1e9 || size < 1e-4)) return Number(value.toPrecision(digits)).toExponential();
+    return value.toLocaleString("en", { maximumSignificantDigits: digits });
+  }
+  const rounded = (value) => number(value, value > 0.99 && value < 1 ? 7 : 4);
+
+  // Values are mapped to [0, 1] here, as uPlot's own ticks give out on very large and very small ones.
+  function scaleOf(values, { log = false, zero = false, pad = 0.05 }) {
+    const usable = values.filter((value) => !log || value > 0).map((value) => (log ? Math.log10(value) : value));
+    let low = usable.reduce((a, b) => Math.min(a, b), zero && !log ? 0 : usable[0] ?? 0);
+    let high = usable.reduce((a, b) => Math.max(a, b), zero && !log ? 0 : usable[0] ?? 1);
+    const flat = high - low <= 1e-12 * Math.abs(high);
+    const margin = flat ? Math.abs(high) * 0.05 || 1 : (high - low) * pad;
+    low = low >= 0 && !log ? Math.max(0, low - margin) : low - margin;
+    high += margin;
+    const at = (value) => (log && value <= 0 ? null : ((log ? Math.log10(value) : value) - low) / (high - low));
+    const value = (place) => (log ? 10 ** (low + place * (high - low)) : low + place * (high - low));
+    let ticks;
+    if (log && high - low > 3) {
+      ticks = steps(low, high, 1).map((power) => Number(`1e${power}`));
+    } else if (log && high - low > 0.8) {
+      ticks = [0, 1, 2, 3].flatMap((i) => [1, 2, 5].map((m) => Number(`${m}e${Math.floor(low) + i}`)));
+    } else {
+      ticks = steps(value(0), value(1), !flat && values.every(Number.isInteger) ? 1 : 0);
+    }
+    ticks = ticks.filter((tick) => at(tick) >= 0 && at(tick) <= 1);
+    return { at, value, ticks: ticks.map(at), labels: ticks.map((tick) => number(tick, 13)) };
+  }
+
+  function steps(low, high, least) {
+    const power = 10 ** Math.floor(Math.log10((high - low) / 7));
+    const step = Math.max(least, power * [1, 2, 5, 10].find((m) => (high - low) / (m * power) <= 7.001));
+    const first = Math.ceil(low / step);
+    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step + 0);
+  }
+
+  function rowsOf(names) {
+    const at = (index) => 1 - (index + 0.5) / names.length;
+    return { at, names, ticks: names.map((_, i) => at(i)).reverse(), labels: names.map((n) => short(n, 32)).reverse() };
+  }
+
+  function axis(scale, label, vertical) {
+    const longest = Math.max(0, ...scale.labels.map((text) => text.length));
+    return {
+      label,
+      labelFont: "600 13px system-ui, sans-serif",
+      font: "12px system-ui, sans-serif",
+      stroke: INK,
+      size: vertical ? 22 + 7 * longest : 34,
+      splits: () => scale.ticks,
+      values: () => scale.labels,
+      grid: { show: !scale.names, stroke: "#e6ebef", width: 1 },
+      ticks: { stroke: "#c4ced6", width: 1, size: 5 },
+    };
+  }
+
+  // Canvas helpers in [0, 1] coordinates, for what uPlot has no series for.
+  function pen(plot) {
+    const { ctx } = plot;
+    const px = uPlot.pxRatio;
+    const X = (x) => plot.valToPos(x, "x", true);
+    const Y = (y) => plot.valToPos(y, "y", true);
+    ctx.font = `${12 * px}px system-ui, sans-serif`;
+    ctx.textBaseline = "middle";
+    ctx.setLineDash([]);
+    return {
+      fits: (text, x0, x1) => ctx.measureText(text).width + 8 * px < X(x1) - X(x0),
+      box(x0, x1, y, height, fill) {
+        ctx.fillStyle = fill;
+        ctx.fillRect(X(x0), Y(y + height / 2), Math.max(px, X(x1) - X(x0) - px), Y(0) - Y(height));
+      },
+      text(text, x, y, align, { dy = 0, fill = INK } = {}) {
+        const left = X(x) + { left: 6, right: -6, center: 0 }[align] * px;
+        ctx.textAlign = align;
+        Object.assign(ctx, { fillStyle: fill, strokeStyle: "#fff", lineWidth: 4 * px, lineJoin: "round" });
+        if (fill === INK) ctx.strokeText(text, left, Y(y) + dy * px);
+        ctx.fillText(text, left, Y(y) + dy * px);
+      },
+      ring(x, y) {
+        Object.assign(ctx, { strokeStyle: "#c0261b", lineWidth: 2.5 * px });
+        ctx.beginPath();
+        ctx.arc(X(x), Y(y), 6 * px, 0, 2 * Math.PI);
+        ctx.stroke();
+      },
+    };
+  }
+
+  function drawMarks(draw, marks, x, y) {
+    const taken = [];
+    for (const mark of marks) {
+      const [left, top] = [x.at(mark.x), y.at(mark.y)];
+      if (left === null || top === null) continue;
+      const crowd = taken.filter(([a, b]) => Math.abs(a - left) < 0.4 && Math.abs(b - top) < 0.07).length;
+      taken.push([left, top]);
+      draw.ring(left, top);
+      const text = `${short(mark.label, 30)} (${rounded(mark.x)}, ${rounded(mark.y)})`;
+      const align = left < 0.25 ? "left" : left > 0.75 ? "right" : "center";
+      draw.text(text, left, top, align, { dy: (top > 0.8 ? 1 : -1) * (18 + 16 * crowd) });
+    }
+  }
+
+  function againstNumbers(curve) {
+    const all = (key) => [...curve.series.flatMap((s) => s[key]), ...curve.marks.map((mark) => mark[key])];
+    const bars = curve.series.filter((s) => s.style === "bars");
+    const slots = Math.max(0, ...bars.map((s) => s.x.length));
+    const pad = Math.max(0.02, slots > 1 ? 0.6 / (slots - 1) : 0);
+    const x = scaleOf(all("x"), { log: curve.x_scale === "log", pad });
+    const y = scaleOf(all("y"), { log: curve.y_scale === "log", zero: bars.length > 0, pad: 0.08 });
+    const tables = curve.series.map((s) => {
+      const points = s.x.map((value, i) => [x.at(value), y.at(s.y[i])]).filter((point) => !point.includes(null));
+      points.sort((a, b) => a[0] - b[0]);
+      // Joining keeps one value for each position, so ties move apart by less than can be seen.
+      return [points.map((point, i) => point[0] + i * 1e-12), points.map((point) => point[1])];
+    });
+    const series = curve.series.map((s, i) => ({
+      stroke: colour(i),
+      width: 2,
+      dash: i >= COLOURS.length ? [8, 6] : [],
+      spanGaps: true,
+      paths: { line: uPlot.paths.linear(), steps: uPlot.paths.stepped({ align: 1 }) }[s.style] ?? (() => null),
+      points: { show: s.style === "points" || (s.x.length === 1 && s.style !== "bars"), size: 6, fill: colour(i) },
+    }));
+    const under = (draw) =>
+      bars.forEach((s, place) => {
+        const [index, width, floor] = [curve.series.indexOf(s), 0.75 / (slots + 1) / bars.length, y.at(0) ?? 0];
+        tables[index][0].forEach((centre, i) => {
+          const [left, top] = [centre + (place - bars.length / 2) * width, tables[index][1][i]];
+          draw.box(left, left + width, (top + floor) / 2, Math.abs(top - floor), colour(index));
+        });
+      });
+    return { x, y, series, data: uPlot.join(tables), under, over: (draw) => drawMarks(draw, curve.marks, x, y) };
+  }
+
+  function barsByName(curve) {
+    const y = rowsOf([...new Set(curve.series.flatMap((s) => s.x))]);
+    const x = scaleOf(curve.series.flatMap((s) => s.y), { log: curve.y_scale === "log", zero: true, pad: 0.18 });
+    const height = 0.7 / y.names.length / curve.series.length;
+    const over = (draw) =>
+      curve.series.forEach((s, index) =>
+        s.x.forEach((name, i) => {
+          const middle = y.at(y.names.indexOf(name)) + ((curve.series.length - 1) / 2 - index) * height;
+          const ends = [x.at(0) ?? 0, x.at(s.y[i]) ?? 0].sort((a, b) => a - b);
+          draw.box(...ends, middle, height, colour(index));
+          draw.text(rounded(s.y[i]), ends[1], middle, "left");
+        }),
+      );
+    const rows = y.names.length * Math.max(1, 0.7 * curve.series.length);
+    return { x, y, over, rows, xLabel: curve.y_label, yLabel: curve.x_label };
+  }
+
+  function timeline(curve) {
+    const y = rowsOf([...new Set(curve.spans.map((span) => span.row))]);
+    const x = scaleOf(curve.spans.map((span) => span.end), { zero: true, pad: 0.02 });
+    const over = (draw) =>
+      curve.spans.forEach((span, i) => {
+        const [start, end, middle] = [x.at(span.start), x.at(span.end), y.at(y.names.indexOf(span.row))];
+        draw.box(start, end, middle, 0.75 / y.names.length, colour(i));
+        const text = [span.label, short(span.label, 9)].find((words) => draw.fits(words, start, end));
+        if (text) draw.text(text, (start + end) / 2, middle, "center", { fill: "#fff" });
+      });
+    return { x, y, over, rows: y.names.length * 1.2 };
+  }
+
+  function append(parent, tag, className, text = "") {
+    return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
+  }
+
+  function show(curve, holder) {
+    const named = curve.series.some((s) => typeof s.x[0] === "string");
+    if (!curve.spans?.length && !curve.series.some((s) => s.x.length)) return append(holder, "p", "note", "Nothing to draw.");
+    const chart = (curve.spans?.length ? timeline : named ? barsByName : againstNumbers)(curve);
+    const { x, y } = chart;
+    const size = () => ({
+      width: holder.clientWidth || 680,
+      height: chart.rows ? Math.min(1600, Math.max(170, 80 + 26 * chart.rows)) : 320,
+    });
+    const unit = { time: false, auto: false, range: [0, 1] };
+    const readout = append(holder, "p", "readout");
+    const follow = ({ cursor, posToVal }) => {
+      const place = () => [x.value(posToVal(cursor.left, "x")), y.value(posToVal(cursor.top, "y"))];
+      readout.textContent = cursor.left < 0 || chart.rows ? "" : place().map(rounded).join(", ");
+    };
+    const options = {
+      ...size(),
+      padding: [10, 28, 0, 0],
+      scales: { x: unit, y: { ...unit } },
+      axes: [axis(x, chart.xLabel ?? curve.x_label, false), axis(y, chart.yLabel ?? curve.y_label, true)],
+      series: [{}, ...(chart.series ?? [{ points: { show: false } }])],
+      legend: { show: false },
+      cursor: { show: !chart.rows, points: { show: false }, drag: { x: false } },
+      hooks: {
+        drawAxes: [(plot) => isolated(plot, chart.under)],
+        draw: [(plot) => isolated(plot, chart.over)],
+        setCursor: [follow],
+      },
+    };
+    const plot = new uPlot(options, chart.data ?? [[0, 1], [null, null]], holder);
+    window.addEventListener("resize", () => plot.setSize(size()));
+    const legend = append(holder, "p", "legend");
+    (curve.series.length > 1 ? curve.series : []).forEach((s, i) => {
+      const item = append(legend, "span", "");
+      append(item, "i", "").style.background = colour(i);
+      item.append(s.name);
+    });
+  }
+
+  // uPlot caches the canvas's styles, so they must be left as found.
+  function isolated(plot, paint) {
+    plot.ctx.save();
+    paint?.(pen(plot));
+    plot.ctx.restore();
+  }
+
+  const holders = document.querySelectorAll(".chart");
+  JSON.parse(document.getElementById("curves").textContent).forEach((curve, i) => show(curve, holders[i]));
+})();

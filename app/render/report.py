@@ -1,0 +1,166 @@
+"""Any result as one self-contained page. Nothing here knows a particular problem."""
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from app.call import Operation
+from app.catalogue import Entry
+from app.documents import Document
+from app.render.table import flattened, table_of
+from app.render.text import label, shown
+from maintopt import __version__
+from solvers.core.envelope import percent
+from solvers.core.problem import Table
+from solvers.core.result import Decision
+
+_ASSETS = Path(__file__).parent / "assets"
+_SCRIPT = "\n".join(
+    # Twice the pixels, so that charts print sharply; uPlot reads the ratio once, as it loads.
+    ["window.devicePixelRatio = Math.max(2, window.devicePixelRatio);"]
+    + [(_ASSETS / name).read_text("utf-8") for name in ("uplot.min.js", "charts.js")]
+)
+SCRIPT_SOURCE = f"'sha256-{base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()}'"
+REPORT_POLICY = f"default-src 'none'; script-src {SCRIPT_SOURCE}; style-src 'unsafe-inline'; img-src data:"
+"""A Content-Security-Policy under which only the report's own script runs."""
+
+_DETAIL_ROWS = 200
+_SENTENCE = 45
+_STATUS = {
+    "optimal": "Optimal",
+    "feasible": "Best found, not proved optimal",
+    "evaluated": "Your policy, evaluated",
+    "infeasible": "No policy meets the limits",
+    "no_solution_found": "No policy found in time",
+}
+
+
+@dataclass(frozen=True)
+class Card:
+    """A headline figure."""
+
+    name: str
+    value: str
+    note: str = ""
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(label=label, shown=shown, sentences=_sentence_columns)
+    return environment.get_template("report.html")
+
+
+def report_of(entry: Entry, operation: Operation, document: Document) -> bytes:
+    result = document.get("base", document) if operation == "sensitivity" else document
+    tables = []
+    if entry.problem.table or operation != "solve":
+        tables.append(table_of(entry, operation, document).without_empty_columns())
+    page = _template().render(
+        name=label(entry.name.replace("-", " ")) + ("" if operation == "solve" else f": {operation}"),
+        question=entry.problem.question,
+        summary=document["summary"],
+        status=result.get("status"),
+        status_text=_STATUS.get(result.get("status", "")),
+        cards=list(_cards(result)),
+        warnings=[notice["message"] for notice in _notices(document)],
+        tables=[table for table in tables if table.rows],
+        curves=result.get("curves", []),
+        figures=list(_figures(result)),
+        details=list(_details(result)) if operation == "solve" else [],
+        solver=document["solver"],
+        version=__version__,
+        policy=REPORT_POLICY,
+        script=Markup(_SCRIPT),
+    )
+    return page.encode(errors="replace")
+
+
+def _notices(result: Document) -> list[Document]:
+    blocked = result.get("closest", {}).get("violations", [])
+    notices = [*blocked, *result.get("violations", []), *result["warnings"]]
+    return list({notice["message"]: notice for notice in notices}.values())
+
+
+def _cards(result: Document) -> Iterator[Card]:
+    if "goal" not in result:
+        return
+    metric, metrics = result["goal"]["metric"], result.get("metrics", {})
+    for name in dict.fromkeys((metric, "reliability", "availability", "cost")):
+        if name in metrics:
+            spread = result.get("uncertainty", {}).get(name)
+            note = f"95% interval {shown(spread['low'])} to {shown(spread['high'])}" if spread else ""
+            yield Card(label(name), shown(metrics[name]), note)
+    if other := result.get("baseline"):
+        is_cost = result["goal"]["direction"] == "min"
+        words = ("Saving", "Extra") if is_cost else ("Gain", "Loss")
+        share = f" ({percent(abs(other['relative_saving']))})" if other.get("relative_saving") else ""
+        name = f"{words[other['saving'] < 0]}: {label(metric).lower()}"
+        yield Card(name, shown(abs(other["saving"])) + share, f"against: {other['description']}")
+    if check := result.get("verification"):
+        note = f"simulated {label(check['metric']).lower()} {shown(check['estimate'])}"
+        yield Card("Independent simulation", "agrees" if check["agrees"] else "DISAGREES", note)
+
+
+def _figures(result: Document) -> Iterator[Table]:
+    """The policy and the metrics, beside those of the closest policy and the baseline."""
+    sides = {"answer": result, "closest": result.get("closest"), "baseline": result.get("baseline")}
+    for part in ("policy", "metrics"):
+        columns = {name: flattened(side[part]) for name, side in sides.items() if side and part in side}
+        names = list(dict.fromkeys(name for column in columns.values() for name in column))
+        # A plan of many actions has a table of its own.
+        if 0 < len(names) <= _DETAIL_ROWS // 5 or (names and "closest" in result):
+            rows = [[label(name), *(column.get(name) for column in columns.values())] for name in names]
+            yield Table(label(part), ["", *columns], rows)
+
+
+def _details(result: Document) -> Iterator[Table]:
+    """Whatever the result holds beyond the envelope."""
+    loose = []
+    for name, value in result.items():
+        if name in Decision.model_fields or value in ([], {}):
+            continue
+        members: list[Any] = list(value.values()) if isinstance(value, dict) else value
+        if isinstance(value, dict | list) and all(isinstance(member, dict) for member in members):
+            keys = list(value) if isinstance(value, dict) else [None] * len(value)
+            rows = [
+                {"": key} | flattened(row) for key, row in zip(keys[:_DETAIL_ROWS], members, strict=False)
+            ]
+            columns = list(dict.fromkeys(column for row in rows for column in row))
+            title = label(name) + (
+                f" (first {len(rows)} of {len(value):,})" if len(rows) < len(value) else ""
+            )
+            yield Table(
+                title, columns, [[row.get(c) for c in columns] for row in rows]
+            ).without_empty_columns()
+        elif isinstance(value, dict):
+            pairs = list(flattened(value).items())[:_DETAIL_ROWS]
+            yield Table(label(name), ["", "value"], [[label(key), cell] for key, cell in pairs])
+        else:
+            loose.append([label(name), value])
+    if loose:
+        yield Table("Other figures", ["", "value"], loose)
+
+
+def _sentence_columns(table: Table) -> list[int]:
+    """Columns of prose, which a wide table prints under each row instead."""
+    if len(table.columns) < 6:
+        return []
+    return [
+        index
+        for index in range(1, len(table.columns))
+        if any(isinstance(row[index], str) and len(str(row[index])) > _SENTENCE for row in table.rows)
+    ]
