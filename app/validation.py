@@ -1,7 +1,8 @@
 """Checks a document against a model, and words what is wrong for the person who sent it."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
+from operator import getitem
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -38,7 +39,21 @@ def validate(model: type[M], document: Any) -> M:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise _translated(model, document, error) from None
+        if not _drop_nulls(document, error):
+            raise _translated(model, document, error) from None
+    return validate(model, document)
+
+
+def _drop_nulls(document: Any, error: ValidationError) -> bool:
+    """Remove the fields that were refused for being null: many serialisers write every unset field so."""
+    dropped = False
+    for item in error.errors(include_url=False):
+        if item["input"] is None and item["type"] != "extra_forbidden" and (path := _path_in(document, item)):
+            parent = reduce(getitem, path[:-1], document)
+            if isinstance(parent, dict) and parent.get(path[-1], ...) is None:
+                del parent[path[-1]]
+                dropped = True
+    return dropped
 
 
 def validate_query(model: type[M], query: Sequence[tuple[str, str]]) -> M:

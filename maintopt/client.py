@@ -63,7 +63,7 @@ class Client:
         return self._send("POST", _path(problem), params=options, **_body(request))
 
     def batch(self, problem: str, requests: Mapping[str, Mapping[str, Any]], **options: Option) -> Result:
-        """The answers to requests by id. A bad one does not raise: its entry in `results` holds an `error`."""
+        """The answers to requests by id. A bad one does not raise; its entry holds an `error`."""
         items = [{"id": name, "problem": request} for name, request in requests.items()]
         return self._send("POST", _path(problem, "batch"), params=options, json={"items": items})
 

@@ -1,0 +1,84 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from app.cli import main
+from tests.servers import ROOT, environment
+from tests.support import example
+
+COMMAND = [sys.executable, "-m", "app"]
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(command, problem, request, *flags):
+        (tmp_path / "request.json").write_text(json.dumps(request))
+        code = main([command, problem, str(tmp_path / "request.json"), "--quiet", *flags])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def test_a_request_can_be_piped_in():
+    request = subprocess.check_output([*COMMAND, "example", "redundancy"], cwd=ROOT)
+    output = subprocess.check_output([*COMMAND, "solve", "redundancy", "-"], cwd=ROOT, input=request)
+    assert json.loads(output)["policy"] == {"installed": 10, "repaired": 6}
+
+
+def test_bad_input_exits_with_2_and_names_the_field_or_flag(run):
+    code, output, errors = run("solve", "redundancy", example("redundancy") | {"required": 0})
+    assert (code, output) == (2, "")
+    assert "/required" in errors
+    assert "--time-limit" in run("solve", "redundancy", example("redundancy"), "--time-limit", "soon")[2]
+    assert "Did you mean 'redundancy'?" in run("solve", "redundnacy", {})[2]
+    assert main(["solve", "redundancy", "no-such-file.json"]) == 2
+
+
+def test_an_infeasible_problem_exits_with_3(run):
+    request = example("selective-maintenance")
+    request["mission"]["min_reliability"] = 0.9999
+    code, output, _ = run("solve", "selective-maintenance", request)
+    assert (code, json.loads(output)["status"]) == (3, "infeasible")
+
+
+def test_a_batch_with_a_failed_item_exits_with_4(run):
+    assert run("batch", "redundancy", {"items": [{"problem": example("redundancy")}]})[0] == 0
+    assert run("batch", "redundancy", {"items": [{"problem": {}}]})[0] == 4
+
+
+def test_a_report_has_charts_and_never_overwrites_the_input(run, tmp_path):
+    report = tmp_path / "report.html"
+    assert run("solve", "redundancy", example("redundancy"), "--report", str(report))[0] == 0
+    assert "Availability against the number installed" in report.read_text()
+    assert (
+        run("solve", "redundancy", example("redundancy"), "--report", str(tmp_path / "request.json"))[0] == 2
+    )
+
+
+def test_plan_takes_the_file_options_as_flags(capsys):
+    flags = ["--preventive-cost", "1", "--corrective-cost", "5", "--quiet"]
+    assert main(["plan", str(ROOT / "examples" / "skikda.csv"), *flags]) == 0
+    assert "CE232" in capsys.readouterr().out
+
+
+def test_a_bad_setting_is_named(monkeypatch, capsys):
+    monkeypatch.setenv("MAINTOPT_WORKERS", "many")
+    assert main(["problems"]) == 2
+    assert "MAINTOPT_WORKERS" in capsys.readouterr().err
+
+
+def test_long_work_shows_progress_and_an_interrupt_keeps_the_best_answer(tmp_path):
+    request = tmp_path / "long.json"
+    request.write_text(json.dumps(example("condition-monitoring") | {"precision": 1e-5, "time_limit": 600}))
+    command = [*COMMAND, "solve", "condition-monitoring", str(request)]
+    with subprocess.Popen(
+        command, cwd=ROOT, env=environment(), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        next(line for line in process.stderr if "[#" in line)
+        process.send_signal(signal.SIGINT)
+        output, _ = process.communicate(timeout=120)
+    assert process.returncode == 130
+    assert json.loads(output)["solver"]["stop_reason"] == "stopped"

@@ -1,0 +1,67 @@
+import pytest
+
+from tests.support import refusal, solve
+
+WEIBULL = {"type": "weibull", "shape": 2, "scale": 100}
+REQUEST = {"lifetime": WEIBULL, "costs": {"preventive": 1, "corrective": 5}}
+
+
+@pytest.mark.parametrize(
+    ("change", "pointer", "words"),
+    [
+        ({"lifetme": 1}, "/lifetme", "Did you mean 'lifetime'?"),
+        ({"lifetime": WEIBULL | {"shap": 2}}, "/lifetime/shap", "Did you mean 'shape'?"),
+        ({"lifetime": WEIBULL | {"rate_of_x": 2}}, "/lifetime/rate_of_x", "Known names: scale, shape, type."),
+        ({"lifetime": WEIBULL | {"type": "weibul"}}, "/lifetime", "Did you mean 'weibull'?"),
+        ({"lifetime": {"shape": 2}}, "/lifetime", "'type' field"),
+        ({"lifetime": {"type": "weibull", "shape": 2}}, "/lifetime/scale", "required. Age by which"),
+        ({"lifetime": WEIBULL | {"scale": 0}}, "/lifetime/scale", "above 0"),
+        ({"lifetime": WEIBULL | {"scale": "100"}}, "/lifetime/scale", "without quotes"),
+        ({"lifetime": WEIBULL | {"scale": True}}, "/lifetime/scale", "a number"),
+        ({"lifetime": WEIBULL | {"scale": float("nan")}}, "/lifetime/scale", "finite"),
+        ({"lifetime": {"type": "uniform", "lower": 2, "upper": 1}}, "/lifetime", "must be above 'lower'"),
+        ({"costs": {"preventive": -1}}, "/costs/preventive", "at least 0"),
+        ({"policy": {"preventive_age": "soon"}}, "/policy/preventive_age", "or 'never'"),
+        ({"bounds": {"preventive_age": [5, 1]}}, "/bounds/preventive_age", "low at most high"),
+        ({"a/b~": 1}, "/a~1b~0", "Unknown field"),
+        ({"time_limit": 3601}, "/time_limit", "at most 3600 seconds"),
+    ],
+)
+def test_a_fault_is_named_at_its_field(change, pointer, words):
+    fault = refusal("age-replacement", REQUEST | change).faults[0]
+    assert fault.pointer == pointer
+    assert words in fault.detail
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (b"", "empty"),
+        (b"[]", "JSON object"),
+        (b'{"required": 1,\n}', "line "),
+        (b'{"required": 1, "required": 2}', "'required' appears twice"),
+        (b'{"required": "\xe9"}', "UTF-8"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b'{"required": ' + b"1" * 5000 + b"}", "too many digits"),
+    ],
+    ids=range(7),
+)
+def test_a_body_that_is_not_a_json_object_is_explained(body, words):
+    assert words in str(refusal("redundancy", body))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_json_saved_on_windows_is_read(encoding):
+    body = '{"required": 2.0, "failure_rate": 1, "repair_time": 0.5}'.encode(encoding)
+    assert solve("redundancy", body)["metrics"]["availability"] == 0.5
+
+
+def test_null_leaves_a_field_at_its_default():
+    nulls = {"policy": None, "bounds": None, "seed": None, "costs": REQUEST["costs"]}
+    assert solve("age-replacement", REQUEST | nulls)["policy"] == solve("age-replacement", REQUEST)["policy"]
+    assert refusal("age-replacement", REQUEST | {"lifetime": None}).faults[0].pointer == "/lifetime"
+
+
+def test_the_query_sets_common_options_and_nothing_else():
+    assert solve("age-replacement", REQUEST, curves="true")["curves"]
+    assert refusal("age-replacement", REQUEST, discount_rate=1).faults[0].pointer == "/discount_rate"
