@@ -46,6 +46,7 @@ class Entry:
 ENTRIES: tuple[Entry, ...] = (
     # Maintenance of systems
     # Reliability of systems
+    Entry("system-reliability", "solvers.system.reliability", "app.intake.open_psa", "open-psa"),
     # Replacement and repair
     # Markov models
     Entry("restart-state", "solvers.markov.restart"),

@@ -86,13 +86,12 @@ def compile_system(spec: SystemSpec, control: Control, *, coherent: bool = False
     graph, guarded = builder.finish(top), guarded_by(spec, triggers)
     used = {node_of(i) for gate in graph.gates for i in gate.inputs}.union(guarded)
     idle = [part.id for place, part in enumerate(parts) if place not in used and part.propagation is None]
-    warnings = [_unused(names, noun) for names, noun in ((idle, "component"), (idle_gates, "gate")) if names]
+    warnings = unused(idle, "component") + unused(idle_gates, "gate")
     return System(parts, index, spec.failure_modes, triggers, guarded, graph, warnings)
 
 
-def _unused(names: Sequence[str], noun: str) -> Notice:
+def unused(names: Sequence[str], noun: str) -> list[Notice]:
+    """The warning for components or gates that play no part, if there are any."""
     listed = ", ".join(names[:10]) + (", ..." if len(names) > 10 else "")
-    return Notice(
-        code=f"unused_{noun}s",
-        message=f"The system's failure does not depend on {counted(len(names), noun)}: {listed}.",
-    )
+    message = f"The system's failure does not depend on {counted(len(names), noun)}: {listed}."
+    return [Notice(code=f"unused_{noun}s", message=message)] if names else []

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.core.control import Control
+from solvers.system.diagram.conditional import conditional
 from solvers.system.diagram.flat import Diagram, Indexes, ModuleDiagram
 from solvers.system.diagram.order import depth_first
 from solvers.system.diagram.program import program_of
@@ -64,3 +65,5 @@ def warm() -> None:
     half = np.full(3, 0.5)
     diagram.evaluate(half, half)
     diagram.gradient(half, half)
+    # One chance so small that a slope cancels.
+    conditional(diagram, np.array([1e-9, 0.5, 0.5]), np.array([1 - 1e-9, 0.5, 0.5]), Control())

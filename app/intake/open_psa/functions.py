@@ -1,0 +1,105 @@
+"""The numerical functions of the format. A random deviate stands for its mean."""
+
+import math
+import operator
+import statistics
+from collections.abc import Callable
+from functools import reduce
+
+from scipy.special import exprel
+
+
+def _require(holds: bool, rule: str) -> None:
+    if not holds:
+        raise ValueError(rule)
+
+
+def _exponential(rate: float, time: float) -> float:
+    _require(min(rate, time) >= 0, "the rate and the time cannot be negative")
+    return -math.expm1(-rate * time)
+
+
+def _weibull(scale: float, shape: float, shift: float, time: float) -> float:
+    _require(
+        min(scale, shape) > 0 <= min(shift, time), "scale and shape must be positive, and no time negative"
+    )
+    return -math.expm1(-((max(0.0, time - shift) / scale) ** shape))
+
+
+def _repairable(on_demand: float, rate: float, repair: float, time: float) -> float:
+    """Unavailability of a two-state Markov unit that starts failed with chance `on_demand`."""
+    _require(
+        0 <= on_demand <= 1 and min(rate, repair, time) >= 0, "it takes a probability, two rates, a time"
+    )
+    decay = (rate + repair) * time
+    return on_demand * math.exp(-decay) + rate * time * float(exprel(-decay))
+
+
+def _periodic_test(*arguments: float) -> float:
+    """Unavailability of a unit whose failures stay hidden until a test; repair is instant or exponential."""
+    rate, *repairs, period, first, time = arguments
+    _require(period > 0 <= min(arguments), "the test interval must be positive, and nothing negative")
+    if time <= first:
+        return _exponential(rate, time)
+    tests, since = divmod(time - first, period)
+    if not repairs:
+        return _exponential(rate, since or period)
+
+    def recovered(t: float) -> float:
+        """Chance of being up at t after a test that started a repair."""
+        slow, fast = sorted((rate, repairs[0]))
+        return repairs[0] * t * math.exp(-slow * t) * float(exprel((slow - fast) * t))
+
+    # From test to test, down becomes fails + (1 - fails - recovered) * down: a geometric series.
+    fails, down = _exponential(rate, period), _exponential(rate, first)
+    if rate:
+        change = fails + recovered(period)
+        kept = (1 - change) ** tests
+        down = down * kept + fails / change * (
+            -math.expm1(tests * math.log1p(-change)) if change < 1 else 1 - kept
+        )
+    return (1 - down) * _exponential(rate, since) + down * (1 - recovered(since))
+
+
+def _lognormal(*arguments: float) -> float:
+    """Three arguments are the mean, an error factor and its level; two are those of the logarithm."""
+    return arguments[0] if len(arguments) == 3 else math.exp(arguments[0] + arguments[1] ** 2 / 2)
+
+
+Function = tuple[Callable[..., float], tuple[int, ...]]
+"""A function, and the numbers of arguments that it takes; none listed means any."""
+
+_OF_ONE = "acos asin atan ceil cos cosh exp floor log log10 sin sinh sqrt tan tanh"
+_COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
+
+DEVIATES: dict[str, Function] = {
+    "uniform-deviate": (lambda low, high: (low + high) / 2, (2,)),
+    "normal-deviate": (lambda mean, _: mean, (2,)),
+    "lognormal-deviate": (_lognormal, (2, 3)),
+    "gamma-deviate": (operator.mul, (2,)),
+    "beta-deviate": (lambda a, b: a / (a + b), (2,)),
+}
+REPAIRED: dict[str, Function] = {"GLM": (_repairable, (4,)), "periodic-test": (_periodic_test, (4, 5))}
+FUNCTIONS: dict[str, Function] = {
+    "exponential": (_exponential, (2,)),
+    "Weibull": (_weibull, (4,)),
+    "pi": (lambda: math.pi, (0,)),
+    "neg": (operator.neg, (1,)),
+    "abs": (abs, (1,)),
+    "add": (lambda *values: math.fsum(values), ()),
+    "sub": (lambda *values: reduce(operator.sub, values), ()),
+    "mul": (lambda *values: math.prod(values), ()),
+    "div": (lambda *values: reduce(operator.truediv, values), ()),
+    "mod": (math.fmod, (2,)),
+    "pow": (math.pow, (2,)),
+    "min": (lambda *values: min(values), ()),
+    "max": (lambda *values: max(values), ()),
+    "mean": (lambda *values: statistics.fmean(values), ()),
+    "not": (operator.not_, (1,)),
+    "and": (lambda *values: all(values), ()),
+    "or": (lambda *values: any(values), ()),
+    **{name: (getattr(math, name), (1,)) for name in _OF_ONE.split()},
+    **{tag: (getattr(operator, name), (2,)) for tag, name in _COMPARISONS.items()},
+    **DEVIATES,
+    **REPAIRED,
+}

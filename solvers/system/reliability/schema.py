@@ -1,0 +1,69 @@
+"""The request and result of system-reliability."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from solvers.core.errors import InputError
+from solvers.core.result import Result, Verification
+from solvers.core.spec import Model, NonNegative
+from solvers.system.model import SystemSpec
+
+
+class ReliabilityMission(Model):
+    """The time for which the system has to work."""
+
+    duration: NonNegative
+    """Its length. Unit: time."""
+
+
+class ReliabilityRequest(SystemSpec):
+    """A system in its present state, and the mission ahead."""
+
+    mission: ReliabilityMission | None = None
+    """The mission. It may be left out if every component has a fixed `probability`."""
+
+    @model_validator(mode="after")
+    def _has_a_duration(self) -> Self:
+        if self.mission is None and any(part.lifetime is not None for part in self.components):
+            detail = 'Lifetimes need the length of the mission; add "mission": {"duration": ...}.'
+            raise InputError(detail, "/mission")
+        return self
+
+
+class ReliabilityMetrics(Model):
+    """How the mission ends."""
+
+    reliability: float
+    """Chance that nothing propagates and the system is up at the end. Unit: probability."""
+    unreliability: float
+    """1 less the reliability, with all its digits however small. Unit: probability."""
+    propagation_probability: float | None = None
+    """The part of that which is due to a propagated failure, if any component can propagate. Unit: probability."""
+
+
+class ComponentImportance(Model):
+    """How much a component's own, local failure matters. The risk of propagation is held as it is."""
+
+    probability: float
+    """Chance that it has failed by the end, given that nothing propagates or isolates it. Unit: probability."""
+    birnbaum: float
+    """Unreliability if it fails, less unreliability if it does not. Unit: probability."""
+    criticality: float | None = None
+    """birnbaum * probability / unreliability: the share of the unreliability that would go if it never failed.
+    Left out if the system cannot fail. Unit: fraction."""
+    risk_achievement_worth: float | None = None
+    """Unreliability if it fails, over unreliability. Left out if the system cannot fail. Unit: none."""
+    risk_reduction_worth: float | None = None
+    """Unreliability, over unreliability if it does not fail. Left out if that is 0. Unit: none."""
+
+
+class ReliabilityResult(Result):
+    """The system's chance of completing the mission, and what it hangs on."""
+
+    metrics: ReliabilityMetrics
+    """The system's chances."""
+    components: dict[str, ComponentImportance]
+    """The importance of each component, by id."""
+    verification: Verification | None = None
+    """An independent simulation of the mission, on `"verify": true`."""
