@@ -31,6 +31,11 @@ class ProblemDetails(Model):
     """The same, fault by fault."""
 
 
+def unexpected() -> MaintoptError:
+    """What a caller is told of a fault in maintopt itself."""
+    return MaintoptError("maintopt failed on this request; the server's log has the details.")
+
+
 def details_of(error: MaintoptError, within: str = "") -> Document:
     """The error as a ProblemDetails document. `within` points to the part of the request that raised it."""
     return {

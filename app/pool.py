@@ -21,6 +21,7 @@ class Pool:
     def __init__(self, workers: int, queue_size: int, limits: Limits) -> None:
         self.workers = workers
         self.limits = limits
+        self.closed = False
         self._capacity = workers + queue_size
         self._threads = ThreadPoolExecutor(workers, thread_name_prefix="solver")
         self._controls: set[Control] = set()
@@ -30,10 +31,19 @@ class Pool:
         """Requests being solved or waiting."""
         return len(self._controls)
 
-    async def run(self, work: Callable[[Control], T], hang_up: Callable[[], Awaitable[object]]) -> T:
-        """Run `work` in a worker. It is told to stop, or dropped from the queue, once `hang_up` returns."""
+    def check_room(self) -> None:
+        if self.closed:
+            raise UnavailableError("This server is shutting down; try again shortly.")
         if self.load >= self._capacity:
             raise UnavailableError("Every worker is busy and the queue is full; try again shortly.")
+
+    @property
+    def busy(self) -> int:
+        return min(self.load, self.workers)
+
+    async def run(self, work: Callable[[Control], T], hang_up: Callable[[], Awaitable[object]]) -> T:
+        """Run `work` in a worker. It is told to stop, or dropped from the queue, once `hang_up` returns."""
+        self.check_room()
         control = Control(limits=self.limits)
         # A child's clock starts when a worker takes the request, so time in the queue is not charged to it.
         future = self._threads.submit(contextvars.copy_context().run, lambda: work(control.child()))
@@ -60,7 +70,8 @@ class Pool:
             for watcher in watchers:
                 watcher.cancel()
 
-    def stop_all(self) -> None:
-        """Have every solver return its best answer now."""
+    def close(self) -> None:
+        """Take no more work, and have every solver return its best answer now."""
+        self.closed = True
         for control in list(self._controls):
             control.stop()

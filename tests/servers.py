@@ -1,5 +1,6 @@
-"""Real `maintopt serve` processes on loopback."""
+"""Real `maintopt serve` and `maintopt worker` processes on loopback."""
 
+import json
 import os
 import socket
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import httpx
 
@@ -36,27 +38,54 @@ def eventually(condition, seconds=60):
 
 
 @contextmanager
-def serving(folder, **settings):
-    """An httpx client of a new server, with its `process` and the path of its `log`."""
-    port = free_port()
-    log = Path(folder) / f"server-{port}.log"
-    command = [sys.executable, "-m", "app", "serve", "--port", str(port)]
+def running(folder, *arguments, program="app", **settings):
+    """A new process of the `maintopt` command, with the path of its `log`."""
+    command = [sys.executable, "-m", program, *arguments]
     env = environment(**({"data_dir": folder} | settings))
-    with log.open("w") as output:
+    with NamedTemporaryFile(dir=folder, prefix=f"{arguments[0]}-", suffix=".log", delete=False) as output:
         process = subprocess.Popen(command, cwd=ROOT, env=env, stdout=output, stderr=output)
+    process.log = Path(output.name)
     try:
-        with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False) as client:
-
-            def answers():
-                assert process.poll() is None, log.read_text()
-                try:
-                    return client.get("/health").is_success
-                except httpx.TransportError:
-                    return False
-
-            eventually(answers)
-            client.process, client.log = process, log
-            yield client
+        yield process
     finally:
         process.kill()
         process.wait()
+
+
+@contextmanager
+def serving(folder, **settings):
+    """An httpx client of a new server, with its `process` and the path of its `log`."""
+    port = free_port()
+    with (
+        running(folder, "serve", "--port", str(port), **settings) as process,
+        httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False) as client,
+    ):
+
+        def answers():
+            assert process.poll() is None, process.log.read_text()
+            try:
+                return client.get("/health").is_success
+            except httpx.TransportError:
+                return False
+
+        eventually(answers)
+        client.process, client.log = process, process.log
+        yield client
+
+
+def events(process):
+    """What a process has logged so far."""
+    return [json.loads(line) for line in process.log.read_text().split("\n")[:-1]]
+
+
+@contextmanager
+def working(folder, **settings):
+    """A new `maintopt worker` process that has reached its database."""
+    with running(folder, "worker", **settings) as process:
+
+        def connected():
+            assert process.poll() is None, process.log.read_text()
+            return "jobs are available" in process.log.read_text()
+
+        eventually(connected)
+        yield process

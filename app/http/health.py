@@ -8,6 +8,7 @@ from starlette.routing import Route
 
 from app.http.responses import json_response
 from maintopt import __version__
+from solvers.core.errors import UnavailableError
 from solvers.core.spec import Model
 
 
@@ -26,11 +27,26 @@ class Health(Model):
     """Requests waiting for a worker. Unit: count."""
 
 
+class Readiness(Model):
+    """The process can take any request."""
+
+    status: Literal["ready"]
+    """Always `ready`; otherwise the answer is a 503 that says why."""
+
+
 async def health(request: Request) -> Response:
     pool = request.app.state.pool
-    busy = min(pool.load, pool.workers)
-    state = Health(status="ok", version=__version__, workers=pool.workers, busy=busy, queued=pool.load - busy)
+    state = Health(
+        status="ok", version=__version__, workers=pool.workers, busy=pool.busy, queued=pool.load - pool.busy
+    )
     return json_response(request, state.model_dump())
 
 
-ROUTES = [Route("/health", health)]
+async def ready(request: Request) -> Response:
+    request.app.state.pool.check_room()
+    if not request.app.state.jobs.available:
+        raise UnavailableError("The database of jobs is not available; plain requests still work.")
+    return json_response(request, Readiness(status="ready").model_dump())
+
+
+ROUTES = [Route("/health", health), Route("/ready", ready)]

@@ -11,8 +11,10 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from app.catalogue import ENTRIES, Entry
 from app.documents import Document
 from app.errors import ProblemDetails
-from app.http.health import Health
+from app.http.health import Health, Readiness
+from app.http.jobs import ID_PATTERN, LONGEST_KEY, JobQuery
 from app.http.problems import ProblemList
+from app.jobs.job import Job, JobList
 from app.operations.batch import Batch, BatchItem, BatchResult
 from app.operations.sensitivity import Sensitivity, SensitivityResult
 from maintopt import __version__
@@ -24,6 +26,32 @@ _ABOUT = (
 )
 _TEXT = {"schema": {"type": "string"}}
 _BYTES = {"type": "string", "format": "binary"}
+
+_RENDERED = {"text/csv": _TEXT, "text/html": _TEXT}
+_JOB_HEADERS = [
+    {"$ref": "#/components/parameters/Prefer"},
+    {"$ref": "#/components/parameters/IdempotencyKey"},
+]
+_COMPONENTS = {
+    "parameters": {
+        "Prefer": {
+            "name": "Prefer",
+            "in": "header",
+            "description": "`respond-async` makes a job of the request. With `respond-async, wait=N`, a job "
+            "that ends within N seconds is answered as the plain request would be.",
+            "schema": {"type": "string"},
+        },
+        "IdempotencyKey": {
+            "name": "Idempotency-Key",
+            "in": "header",
+            "description": "With `respond-async`: the same request with the same key gives the same job.",
+            "schema": {"type": "string", "minLength": 1, "maxLength": LONGEST_KEY},
+        },
+    },
+    "securitySchemes": {
+        "key": {"type": "http", "scheme": "bearer", "description": "Needed if the server has API keys."}
+    },
+}
 
 
 class _Schemas(GenerateJsonSchema):
@@ -48,20 +76,38 @@ def operation(name: str, tag: str, summary: str, answer: Document, **more: Any) 
     return {"operationId": name, "tags": [tag], "summary": summary, "responses": responses} | more
 
 
-def _file_input(entry: Entry) -> tuple[list[Document], Document]:
-    """The query parameters and the body types of a problem's files."""
-    if entry.reader is None:
-        return [], {}
-    schema = entry.reader.options.model_json_schema(schema_generator=_Schemas)
+def _work(
+    name: str, entry: Entry, summary: str, body: Document, answer: Document, query: list[Document]
+) -> Document:
+    """A path that takes work, at once or as a job."""
+    location = {"description": "Where to get the job", **_TEXT}
+    accepted = {
+        "description": "Accepted as a job",
+        "headers": {"Location": location},
+        "content": _content(Job),
+    }
+    more = {"requestBody": {"required": True, "content": body}, "responses": {"202": accepted}}
+    return {"post": operation(name, entry.name, summary, answer, parameters=query + _JOB_HEADERS, **more)}
+
+
+def _query_parameters(options: type[BaseModel]) -> list[Document]:
+    schema = options.model_json_schema(schema_generator=_Schemas)
     parameters = []
     for name, field in schema["properties"].items():
         forms = [form for form in field.get("anyOf", [field]) if form.get("type") != "null"]
         forms = [{key: value for key, value in form.items() if key != "description"} for form in forms]
         value = forms[0] if len(forms) == 1 else {"anyOf": forms}
         parameters.append({"name": name, "in": "query", "description": field["description"], "schema": value})
+    return parameters
+
+
+def _file_input(entry: Entry) -> tuple[list[Document], Document]:
+    """The query parameters and the body types of a problem's files."""
+    if entry.reader is None:
+        return [], {}
     form = {"type": "object", "properties": {"file": _BYTES}, "required": ["file"]}
     content = {media: {"schema": _BYTES} for media in entry.reader.media_types}
-    return parameters, content | {"multipart/form-data": {"schema": form}}
+    return _query_parameters(entry.reader.options), content | {"multipart/form-data": {"schema": form}}
 
 
 def _named(entry: Entry, suffix: str, base: Any) -> type[BaseModel]:
@@ -76,10 +122,9 @@ def _problem_paths(entry: Entry) -> Document:
     example = json.loads(entry.example())
     parameters, files = _file_input(entry)
 
-    def post(verb: str, summary: str, body: Document, answer: type[BaseModel], **more: Any) -> Document:
-        content = _content(answer) | {"text/csv": _TEXT, "text/html": _TEXT}
-        more["requestBody"] = {"required": True, "content": body}
-        return {"post": operation(f"{verb}_{name}", entry.name, summary, content, **more)}
+    def post(verb: str, summary: str, body: Document, answer: type[BaseModel]) -> Document:
+        query = parameters if verb == "solve" else []
+        return _work(f"{verb}_{name}", entry, summary, body, _content(answer) | _RENDERED, query)
 
     def body(model: type[BaseModel], sample: Document) -> Document:
         return {"application/json": {"schema": model, "example": sample}}
@@ -87,7 +132,7 @@ def _problem_paths(entry: Entry) -> Document:
     batch = _named(entry, "Batch", Batch[BatchItem[spec]])  # type: ignore[valid-type]
     study = _named(entry, "Sensitivity", Sensitivity[spec])  # type: ignore[valid-type]
     paths = {
-        route: post("solve", problem.question, body(spec, example) | files, result, parameters=parameters),
+        route: post("solve", problem.question, body(spec, example) | files, result),
         f"{route}/batch": post(
             "batch",
             "Solve many; one bad item fails alone",
@@ -105,23 +150,61 @@ def _problem_paths(entry: Entry) -> Document:
         },
     }
     if entry.import_format:
-        paths[f"/v1/imports/{entry.import_format}"] = {
-            "post": operation(
-                f"import_{entry.import_format.replace('-', '_')}",
-                entry.name,
-                "Turn a file into request JSON",
-                _content(spec),
-                parameters=parameters,
-                requestBody={"required": True, "content": files},
-            )
-        }
+        paths[f"/v1/imports/{entry.import_format}"] = _work(
+            f"import_{entry.import_format.replace('-', '_')}",
+            entry,
+            "Turn a file into request JSON",
+            files,
+            _content(spec),
+            parameters,
+        )
     return paths
 
 
 def _service_paths() -> Document:
+    def get(name: str, summary: str, answer: Document, **more: Any) -> Document:
+        return {"get": operation(name, "service", summary, answer, **more)}
+
     return {
-        "/health": {"get": operation("health", "service", "Whether the process is alive", _content(Health))},
-        "/v1/problems": {"get": operation("list_problems", "service", "The problems", _content(ProblemList))},
+        "/health": get("health", "Whether the process is alive", _content(Health), security=[]),
+        "/ready": get("ready", "Whether it can take any request", _content(Readiness), security=[]),
+        "/metrics": get("metrics", "Metrics for Prometheus", {"text/plain": _TEXT}),
+        "/v1/problems": get("list_problems", "The problems", _content(ProblemList)),
+    }
+
+
+def _job_paths() -> Document:
+    schema = {"type": "string", "pattern": ID_PATTERN}
+    job_id = {
+        "name": "id",
+        "in": "path",
+        "required": True,
+        "description": "The job's `id`.",
+        "schema": schema,
+    }
+
+    def on_job(name: str, summary: str, answer: Document) -> Document:
+        return operation(name, "jobs", summary, answer, parameters=[job_id])
+
+    delete = on_job("delete_job", "Stop a job and delete it", {})
+    delete["responses"] = {"204": {"description": "Deleted"}} | delete["responses"]
+    del delete["responses"]["200"]
+    result = {"application/json": {"schema": {"type": "object"}}} | _RENDERED
+    listing = operation(
+        "list_jobs", "jobs", "Your jobs", _content(JobList), parameters=_query_parameters(JobQuery)
+    )
+    return {
+        "/v1/jobs": {"get": listing},
+        "/v1/jobs/{id}": {
+            "get": on_job("get_job", "A job, with its result once it has one", _content(Job) | _RENDERED),
+            "delete": delete,
+        },
+        "/v1/jobs/{id}/result": {
+            "get": on_job("get_job_result", "What the plain request answers; 409 until then", result)
+        },
+        "/v1/jobs/{id}/cancel": {
+            "post": on_job("cancel_job", "Stop a job and keep its best answer", _content(Job))
+        },
     }
 
 
@@ -139,7 +222,7 @@ def _with_references(paths: Document) -> tuple[Document, Document]:
 
 @cache
 def description() -> Document:
-    paths = _service_paths()
+    paths = _service_paths() | _job_paths()
     for entry in ENTRIES:
         paths |= _problem_paths(entry)
     paths, schemas = _with_references(paths)
@@ -148,7 +231,8 @@ def description() -> Document:
         "info": {"title": "maintopt", "version": __version__, "description": _ABOUT},
         "tags": [{"name": entry.name, "description": entry.problem.question} for entry in ENTRIES],
         "paths": paths,
-        "components": {"schemas": schemas},
+        "security": [{}, {"key": []}],
+        "components": _COMPONENTS | {"schemas": schemas},
     }
 
 

@@ -8,6 +8,7 @@ from starlette.routing import Route
 
 from app.call import Call, Operation, too_large
 from app.catalogue import ENTRIES, Entry, find
+from app.http.jobs import answer_as_job, wants_job
 from app.http.responses import json_response, result_response, wanted_format
 from app.operations import perform
 from app.pool import Pool
@@ -70,6 +71,9 @@ async def post_import(request: Request) -> Response:
 
 async def _answer(request: Request, entry: Entry, operation: Operation) -> Response:
     pool: Pool = request.app.state.pool
+    as_job = wants_job(request)
+    # Before the body is read, so that a flood of uploads cannot fill the memory.
+    (request.app.state.intake if as_job else pool).check_room()
     call = Call(
         entry.name,
         operation,
@@ -79,6 +83,8 @@ async def _answer(request: Request, entry: Entry, operation: Operation) -> Respo
         request.headers.get("content-encoding", ""),
         curves=operation == "solve" and wanted_format(request) == "html",
     )
+    if as_job:
+        return await answer_as_job(request, call)
     # With the body read, the next message from the server is the disconnect.
     return await pool.run(
         lambda control: result_response(request, entry, operation, perform(call, control)), request.receive

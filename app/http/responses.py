@@ -11,8 +11,8 @@ from starlette.responses import Response
 from app.call import Operation
 from app.catalogue import Entry
 from app.documents import Document, encode
-from app.errors import details_of
-from app.render import MEDIA_TYPES, Format, render
+from app.errors import details_of, unexpected
+from app.render import MEDIA_TYPES, REPORT_POLICY, Format, render
 from solvers.core.errors import InputError, MaintoptError
 
 _READABLE_BYTES = 200_000
@@ -59,7 +59,8 @@ def result_response(request: Request, entry: Entry, operation: Operation, docume
     form = "json" if operation == "import" else wanted_format(request)
     if form == "json":
         return json_response(request, document)
-    return Response(render(entry, operation, document, form), media_type=MEDIA_TYPES[form])
+    headers = {"Content-Security-Policy": REPORT_POLICY} if form == "html" else None
+    return Response(render(entry, operation, document, form), 200, headers, MEDIA_TYPES[form])
 
 
 async def error_response(request: Request, error: Exception) -> Response:
@@ -67,7 +68,6 @@ async def error_response(request: Request, error: Exception) -> Response:
     headers: Mapping[str, str] | None = None
     if isinstance(error, MaintoptError):
         details = details_of(error)
-        headers = _HEADERS_BY_STATUS.get(error.status)
     elif isinstance(error, HTTPException):
         headers = error.headers
         advice = f"use {headers['Allow']}" if headers and "Allow" in headers else "see /docs for the routes"
@@ -76,7 +76,12 @@ async def error_response(request: Request, error: Exception) -> Response:
     elif isinstance(error, ClientDisconnect):
         details = details_of(InputError("The caller hung up before the whole body was sent."))
     else:
-        details = details_of(
-            MaintoptError("maintopt failed on this request; the server's log has the details.")
-        )
+        details = details_of(unexpected())
+    return problem_response(request, details, headers)
+
+
+def problem_response(
+    request: Request, details: Document, headers: Mapping[str, str] | None = None
+) -> Response:
+    headers = headers or _HEADERS_BY_STATUS.get(details["status"])
     return json_response(request, details, details["status"], headers, "application/problem+json")

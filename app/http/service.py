@@ -1,75 +1,104 @@
 """Puts the service together, and runs it."""
 
+import ipaddress
 import logging
-import sys
-import threading
+import socket
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from types import FrameType
 
 import uvicorn
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from app.catalogue import ENTRIES
-from app.http import health, problems
+from app import logs
+from app.http import health, jobs, metrics, pages, problems
+from app.http.gate import Gate
 from app.http.openapi import description
 from app.http.responses import error_response
+from app.jobs.service import Jobs, exit_soon
 from app.pool import Pool
 from app.settings import Settings
+from app.startup import start_process
 from solvers.core.errors import MaintoptError
 
-log = logging.getLogger("maintopt")
+_SHORTEST_GOOD_KEY = 16
 
 
-def warm_up() -> None:
-    """Load every problem and compile its kernels, so that first requests do not wait for that."""
-    description()
-    for entry in ENTRIES:
-        if entry.problem.warm:
-            try:
-                entry.problem.warm()
-            except Exception:
-                log.exception("could not warm up %s", entry.name)
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.jobs.start()
+    yield
+    await run_in_threadpool(app.state.jobs.close)
 
 
-def create_app(settings: Settings | None = None) -> FastAPI:
-    settings = settings or Settings()
-
-    @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        # Before any worker runs: threads that import the same packages at once can deadlock.
-        for entry in ENTRIES:
-            entry.load()
-        if settings.warm_up:
-            threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
-        yield
-
+def _application(settings: Settings) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="maintopt",
-        lifespan=lifespan,
+        lifespan=_lifespan,
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None, "docExpansion": "none", "defaultModelsExpandDepth": 0},
     )
     app.openapi = description  # type: ignore[method-assign]
     app.state.pool = Pool(settings.workers, settings.queue_size, settings.limits())
-    app.router.routes[:0] = [*health.ROUTES, *problems.ROUTES]
+    # Jobs are checked and stored in a pool of their own, so that busy solvers do not delay a 202.
+    app.state.intake = Pool(settings.workers, max(settings.queue_size, 256), settings.limits())
+    app.state.jobs = Jobs(settings)
+    app.state.metrics = metrics.Metrics(app.state.pool, app.state.jobs)
+    app.router.routes[:0] = [*health.ROUTES, *metrics.ROUTES, *jobs.ROUTES, *problems.ROUTES, *pages.ROUTES]
     for kind in (MaintoptError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, error_response)
     return app
 
 
+def exposure_warning(addresses: list[str], keys: list[str]) -> str | None:
+    """What is unsafe about listening on these IP addresses with these keys."""
+    if all(ipaddress.ip_address(address).is_loopback for address in addresses):
+        return None
+    if not keys:
+        return (
+            "NO API KEYS, AND LISTENING BEYOND LOOPBACK: anyone who can reach this port can use its "
+            "processors, and read or delete every job. Set MAINTOPT_API_KEYS."
+        )
+    if min(map(len, keys)) < _SHORTEST_GOOD_KEY:
+        return f"An API key is shorter than {_SHORTEST_GOOD_KEY} characters, and could be guessed."
+    return None
+
+
 def serve(host: str, port: int, settings: Settings) -> None:
     """Serve until interrupted; requests under way are then answered with their best so far."""
-    app = create_app(settings)
+    start_process(settings)
+    app = _application(settings)
 
     class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            bound = [listener.getsockname() for server in self.servers for listener in server.sockets]
+            url = f"http://{f'[{host}]' if ':' in host else host}:{bound[0][1]}"
+            logs.event(f"listening on {url}")
+            if warning := exposure_warning([address[0] for address in bound], settings.key_list()):
+                logs.event(warning, logging.CRITICAL)
+
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-            app.state.pool.stop_all()
+            app.state.pool.close()
             super().handle_exit(sig, frame)
 
-    # Hand the GIL back sooner than every 5 ms, so that the event loop stays prompt beside busy solvers.
-    sys.setswitchinterval(0.001)
-    Server(uvicorn.Config(app, host=host, port=port, timeout_graceful_shutdown=20)).run()
+    config = uvicorn.Config(
+        Gate(app, settings.key_list(), app.state.metrics),
+        host=host,
+        port=port,
+        timeout_graceful_shutdown=20,
+        # Longer than proxies and clients keep a connection, so that they never post into one being closed.
+        timeout_keep_alive=75,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        ws="none",
+    )
+    with suppress(KeyboardInterrupt):
+        Server(config).run()
+    exit_soon()

@@ -1,6 +1,7 @@
 """What can be done with any problem of the catalogue: bytes in, a document out."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from app.call import Call, unwrapped
@@ -15,7 +16,17 @@ from solvers.core.control import Control
 from solvers.core.errors import InputError, pointer_to
 from solvers.core.spec import Spec, Timed
 
-Task = Callable[[Control], Document]
+
+@dataclass(frozen=True)
+class Task:
+    """A checked request, and the work that answers it."""
+
+    request: Timed
+    """As it was sent: `Call.curves` does not show in it."""
+    work: Callable[[Control], Document]
+
+    def __call__(self, control: Control) -> Document:
+        return self.work(control)
 
 
 def perform(call: Call, control: Control) -> Document:
@@ -29,22 +40,22 @@ def prepare(call: Call, control: Control) -> Task:
     call = unwrapped(call, control.limits)
     if call.operation == "import":
         request = _read_file(entry, call, control).request
-        return lambda _: request.model_dump(mode="json", exclude_none=True, exclude_unset=True)
+        return Task(request, lambda _: request.model_dump(mode="json", exclude_none=True, exclude_unset=True))
     if call.operation == "batch":
         batch = validate(BatchRequest, _with_query(call, Timed))
         batch.check(control.limits)
-        return partial(solve_batch, entry, batch)
+        return Task(batch, partial(solve_batch, entry, batch))
     if call.operation == "sensitivity":
         study = validate(SensitivityRequest, _with_query(call, Timed))
         check_grid(entry, study, control.limits)
-        return partial(solve_sensitivity, entry, study)
+        return Task(study, partial(solve_sensitivity, entry, study))
     if entry.reader and not _is_json(call.body):
         intake = _read_file(entry, call, control)
     else:
         intake = Intake(validate(entry.problem.spec, _with_query(call, Spec)))
     spec = intake.request.model_copy(update={"curves": True}) if call.curves else intake.request
     check_time_limit(spec, control.limits)
-    return lambda control: document_of(intake.amend(solve_one(entry, spec, control)))
+    return Task(intake.request, lambda control: document_of(intake.amend(solve_one(entry, spec, control))))
 
 
 def _is_json(body: bytes) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from app.catalogue import Entry
 from app.documents import Document, document_of
-from app.errors import ProblemDetails, details_of
+from app.errors import ProblemDetails, details_of, unexpected
 from app.operations.single import check_time_limit, solve_one, start_clock
 from app.validation import validate
 from solvers.core.control import Control, Limits
@@ -114,7 +114,7 @@ def attempt(entry: Entry, spec: Spec, control: Control) -> Result | MaintoptErro
         return error
     except Exception:
         log.exception("%s failed on one of many requests", entry.name)
-        return MaintoptError("maintopt failed on this request; the server's log has the details.")
+        return unexpected()
 
 
 def _quick_outcomes(

@@ -1,0 +1,84 @@
+"""A call made ready to be stored as a job: checked, and cut into parts."""
+
+import base64
+import hashlib
+import json
+import math
+from dataclasses import dataclass, replace
+
+from app.call import Call, Operation, unwrapped
+from app.catalogue import find
+from app.documents import Document
+from app.operations import prepare
+from app.operations.batch import BatchRequest
+from solvers.core.control import Control
+from solvers.core.errors import InputError
+from solvers.core.spec import Spec
+
+# Enough that workers finish close together, and few enough that each part's bookkeeping stays small.
+_PARTS_PER_WORKER = 16
+_MOST_PARTS = 256
+_SMALLEST_ARRAY = 1000
+
+
+@dataclass(frozen=True)
+class Plan:
+    problem: str
+    operation: Operation
+    requests: list[Document]
+    """One for each part."""
+    extra_curves: bool = False
+    time_limit: float | None = None
+    """Of a batch as a whole; any other request carries its own."""
+
+
+def fingerprint(call: Call) -> str:
+    """The same for an unwrapped call that is sent again."""
+    options = sorted(call.query, key=lambda option: option[0])
+    return hashlib.sha256(
+        json.dumps([call.problem, call.operation, options]).encode() + call.body
+    ).hexdigest()
+
+
+def plan(call: Call, control: Control, workers: int) -> Plan:
+    """Raises InputError for whatever can be seen to be wrong without solving."""
+    call = unwrapped(call, control.limits)
+    request = prepare(call, control).request
+    if isinstance(request, BatchRequest):
+        time_limit = min(request.time_limit, control.limits.time_limit)
+        return Plan(call.problem, "batch", _slices(call.problem, request, workers), time_limit=time_limit)
+    # Nobody knows yet whether a report will be wanted, and a report draws the curves.
+    extra_curves = call.operation == "solve" and isinstance(request, Spec) and not request.curves
+    return Plan(call.problem, call.operation, [_stored(replace(call, curves=extra_curves))], extra_curves)
+
+
+def _slices(problem: str, batch: BatchRequest, workers: int) -> list[Document]:
+    count = min(_PARTS_PER_WORKER * max(workers, 1), _MOST_PARTS)
+    size = max(
+        math.ceil(len(batch.items) / count), _SMALLEST_ARRAY if find(problem).problem.solve_many else 1
+    )
+    requests = []
+    for first in range(0, max(len(batch.items), 1), size):
+        try:
+            body = json.dumps({"items": batch.items[first : first + size]}, separators=(",", ":"))
+        except RecursionError:
+            raise InputError("The JSON is nested too deeply; flatten it.") from None
+        requests.append(_stored(Call(problem, "batch", body.encode())) | {"first": first})
+    return requests
+
+
+def _stored(call: Call) -> Document:
+    return {
+        "problem": call.problem,
+        "operation": call.operation,
+        "body": base64.b64encode(call.body).decode(),
+        "query": call.query,
+        "curves": call.curves,
+    }
+
+
+def call_of(request: Document) -> Call:
+    """The call that a part's request stands for."""
+    query = tuple((name, value) for name, value in request["query"])
+    body = base64.b64decode(request["body"])
+    return Call(request["problem"], request["operation"], body, query, curves=request["curves"])

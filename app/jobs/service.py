@@ -1,0 +1,196 @@
+"""Jobs in one process: accepting them, running them, and taking over those of workers that died."""
+
+import hashlib
+import logging
+import os
+import secrets
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import sqlalchemy as sa
+
+from app import logs
+from app.call import Call, unwrapped
+from app.jobs.database import OUTAGES, create_tables, open_engine
+from app.jobs.job import Snapshot
+from app.jobs.ledger import Ledger
+from app.jobs.plan import fingerprint, plan
+from app.jobs.queue import Queue
+from app.jobs.runner import Runner
+from app.jobs.store import Store
+from app.settings import Settings
+from app.startup import start_process
+from solvers.core.control import Control
+from solvers.core.errors import UnavailableError
+
+_DOWN = "Jobs are unavailable because their database is; try again shortly, or send a plain request."
+_CHORE_SECONDS = 1.0
+_STARTUP_SECONDS = 30
+_SHUTDOWN_SECONDS = 5
+
+
+class Jobs:
+    """Connects in the background and keeps trying, so that nothing else waits for the database."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        # New at each start, so that two processes can never pass for one.
+        self._id = f"{'worker' if settings.job_workers else 'server'}-{secrets.token_hex(8)}"
+        self._engine = open_engine(settings)
+        self._store = Store(self._engine)
+        self._ledger = Ledger(self._engine, self._id, settings.job_retention)
+        self._runner = Runner(self._ledger, settings.limits())
+        self._queue: Queue | None = None
+        self._tried = threading.Event()
+        self._closing = threading.Event()
+        self._beat_at = self._failed_at = float("-inf")
+        self._heart = threading.Thread(target=self._keep_alive, name="heartbeat", daemon=True)
+
+    def start(self) -> None:
+        self._heart.start()
+
+    @property
+    def available(self) -> bool:
+        """Whether the database answered the last heartbeat, and that was not long ago."""
+        recent = time.monotonic() - self._beat_at < max(10.0, self._settings.worker_timeout)
+        return self._queue is not None and recent and self._beat_at > self._failed_at
+
+    @contextmanager
+    def store(self) -> Iterator[Store]:
+        """The stored jobs. Raises UnavailableError while the database is down."""
+        self._tried.wait(_STARTUP_SECONDS)
+        if not self.available:
+            raise UnavailableError(_DOWN)
+        try:
+            yield self._store
+        except OUTAGES as error:
+            logs.event("a query failed", logging.WARNING, reason=_reason(error))
+            raise UnavailableError(_DOWN) from None
+
+    def submit(self, owner: str, call: Call, key: str | None, control: Control) -> Snapshot:
+        """Check a call and store it as a job; a repeated idempotency `key` gives the earlier job."""
+        call = unwrapped(call, control.limits)
+        key = key and hashlib.sha256(key.encode()).hexdigest()
+        mark = key and fingerprint(call)
+        with self.store() as store:
+            if key and (job_id := store.repeated(owner, key, mark)):
+                return store.get(owner, job_id)
+            if sum(store.unfinished(owner).values()) >= self._settings.max_unfinished_jobs:
+                raise UnavailableError(
+                    f"You have {self._settings.max_unfinished_jobs:,} unfinished jobs, which is the limit; "
+                    "wait, cancel some, or raise MAINTOPT_MAX_UNFINISHED_JOBS on the server."
+                )
+            batch = call.operation == "batch"
+            work = plan(call, control, self.workers() if batch else 1)
+            queue = self._queue
+            assert queue is not None
+
+            def enqueue(connection: sa.Connection, job_id: str) -> None:
+                queue.enqueue(connection, job_id, len(work.requests), batch)
+
+            snapshot = store.add(owner, work, key, mark, enqueue)
+        queue.wake()
+        logs.event("job accepted", job_id=snapshot.job.id, problem=call.problem, operation=call.operation)
+        return snapshot
+
+    def cancel(self, owner: str, job_id: str) -> None:
+        """A job that nobody is running ends now; a running one when its solver has returned its best."""
+        with self.store() as store:
+            store.request_cancel(owner, job_id)
+            self._runner.settle(job_id)
+
+    def workers(self) -> int:
+        """Live processes that run jobs."""
+        with self.store() as store:
+            return sum(name.startswith("worker-") for name in store.live_workers())
+
+    def close(self) -> None:
+        """Hand unfinished work back to the queue. With the database down, the lapsed heartbeat does that."""
+        self._closing.set()
+        self._runner.leave()
+        self._heart.join(_SHUTDOWN_SECONDS)
+
+    def _keep_alive(self) -> None:
+        while not self._closing.is_set():
+            try:
+                self._beat()
+            except Exception as error:
+                if self._failed_at <= self._beat_at:
+                    logs.event("jobs are unavailable; retrying", logging.ERROR, reason=_reason(error))
+                self._failed_at = time.monotonic()
+            self._tried.set()
+            self._closing.wait(min(1.0, self._settings.worker_timeout / 4))
+        if self._queue:
+            with suppress(*OUTAGES):
+                self._ledger.hand_back()
+                self._queue.close()
+                self._store.heartbeat(self._id, 0)
+
+    def _beat(self) -> None:
+        if self._queue is None:
+            if self._settings.database_url is None:
+                self._settings.data_dir.expanduser().mkdir(mode=0o700, parents=True, exist_ok=True)
+            create_tables(self._engine)
+        self._store.heartbeat(self._id, self._settings.worker_timeout)
+        if self._queue is None:
+            self._queue = Queue(self._engine, self._id, self._settings.job_workers, self._runner.run)
+            threading.Thread(target=self._do_chores, args=[self._queue], name="chores", daemon=True).start()
+        if self._beat_at <= self._failed_at:
+            url = self._engine.url
+            logs.event(
+                "jobs are available", store=url.get_backend_name(), database=url.database, worker=self._id
+            )
+        self._beat_at = time.monotonic()
+
+    def _do_chores(self, queue: Queue) -> None:
+        while not self._closing.is_set():
+            try:
+                # Read in this order, a worker that has just started cannot be taken for dead.
+                dead = queue.holders() - self._store.live_workers() - {self._id}
+                # An outage silences every worker; give them time to speak again.
+                if (
+                    dead
+                    and self.available
+                    and time.monotonic() - self._failed_at > self._settings.worker_timeout
+                ):
+                    logs.event(
+                        "requeuing the jobs of workers that are gone", logging.WARNING, workers=sorted(dead)
+                    )
+                    queue.requeue(dead)
+                queue.sweep(self._runner.give_up)
+                self._store.delete_expired()
+            except OUTAGES:
+                self._closing.wait(_CHORE_SECONDS)
+            except Exception:
+                if not self._closing.is_set():
+                    logs.log.exception("could not tidy the jobs")
+            self._closing.wait(_CHORE_SECONDS)
+
+
+def _reason(error: Exception) -> str:
+    return " ".join(str(getattr(error, "orig", None) or error).split())
+
+
+def exit_soon() -> None:
+    """End the process shortly, even if a thread is stuck in a compiler or waiting for the database."""
+    timer = threading.Timer(_SHUTDOWN_SECONDS, os._exit, [0])
+    timer.daemon = True
+    timer.start()
+
+
+def run_worker(settings: Settings) -> None:
+    """Run jobs, without serving HTTP, until SIGTERM or Ctrl-C."""
+    if not settings.job_workers:
+        raise SystemExit("A worker with MAINTOPT_JOB_WORKERS=0 would do nothing; unset it.")
+    start_process(settings)
+    jobs = Jobs(settings)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        jobs.start()
+        while True:
+            time.sleep(3600)
+    jobs.close()
+    exit_soon()

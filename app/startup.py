@@ -1,0 +1,37 @@
+"""What a long-running process does first. `python -m app.startup` compiles every kernel ahead of use."""
+
+import sys
+import threading
+
+from app import logs
+from app.catalogue import ENTRIES
+from app.settings import Settings
+
+
+def start_process(settings: Settings) -> None:
+    logs.configure(settings)
+    # Hand the GIL back sooner than every 5 ms, so that routes and heartbeats stay prompt beside busy solvers.
+    sys.setswitchinterval(0.001)
+    # Before any worker runs: threads that import the same packages at once can deadlock.
+    for entry in ENTRIES:
+        entry.load()
+    if settings.warm_up:
+        threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+
+
+def warm_up() -> bool:
+    """Compile every problem's kernels, so that first requests do not wait for that. False if one failed."""
+    sound = True
+    for entry in ENTRIES:
+        try:
+            if entry.problem.warm:
+                entry.problem.warm()
+        except Exception:
+            logs.log.exception("could not warm up %s", entry.name)
+            sound = False
+    logs.event("warmed up")
+    return sound
+
+
+if __name__ == "__main__":
+    sys.exit(not warm_up())

@@ -1,0 +1,69 @@
+"""The `maintopt` command with one problem, `held`, which runs for exactly as long as a test wants."""
+
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+from solvers.core.curves import Curve
+from solvers.core.errors import InputError
+from solvers.core.problem import Problem
+from solvers.core.result import Notice, Result
+from solvers.core.spec import Spec
+
+HELD = "tests.app.held"
+
+
+class HeldRequest(Spec):
+    until: str | None = None
+    """Run until this file exists."""
+    then: str = "answer"
+    """Or `refuse`, `raise`, `die`."""
+    offers: bool = True
+    label: str = ""
+
+
+class HeldResult(Result):
+    label: str
+    process: int
+
+
+def solve(spec, control):
+    def result(summary, finished):
+        return HeldResult(
+            summary=summary,
+            label=spec.label,
+            process=os.getpid(),
+            warnings=[Notice(code="curves_empty", message="Nothing to draw.")] if spec.curves else [],
+            curves=list[Curve]() if spec.curves else None,
+            solver=control.info("waiting", finished=finished),
+        )
+
+    control.report(0.5, "waiting")
+    if spec.offers:
+        control.offer(lambda: result("So far.", False))
+    while spec.until and not Path(spec.until).exists():
+        if control.should_stop():
+            return result("Cut short.", False)
+        time.sleep(0.01)
+    if spec.then == "refuse":
+        raise InputError("Refused while solving.", "/then")
+    if spec.then == "raise":
+        raise ValueError(spec.label)
+    if spec.then == "die":
+        os.kill(os.getpid(), signal.SIGKILL)
+    return result("Done.", True)
+
+
+PROBLEM = Problem("When will the test let go?", HeldRequest, HeldResult, solve)
+
+if __name__ == "__main__":
+    from app import catalogue
+
+    catalogue.ENTRIES = (catalogue.Entry("held", "__main__"),)
+    catalogue.CATALOGUE = {"held": catalogue.ENTRIES[0]}
+
+    from app.cli import main
+
+    sys.exit(main())
