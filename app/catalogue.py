@@ -48,6 +48,8 @@ ENTRIES: tuple[Entry, ...] = (
     # Reliability of systems
     Entry("system-reliability", "solvers.system.reliability", "app.intake.open_psa", "open-psa"),
     # Replacement and repair
+    Entry("age-replacement", "solvers.replacement.age"),
+    Entry("quasi-renewal", "solvers.replacement.quasi_renewal"),
     # Markov models
     Entry("restart-state", "solvers.markov.restart"),
     Entry("redundancy", "solvers.markov.redundancy"),

@@ -194,7 +194,7 @@ def _could_win(values: Floats, excess: Floats, tie: float) -> NDArray[np.bool_]:
         return floats(triples[:, 1] - 4 * np.fmin(abs(triples - triples[:, 1:2]).max(axis=1), np.inf))
 
     nearest = excess[:, 1].min()
-    alive = ~(hope(excess) > nearest)
+    alive: NDArray[np.bool_] = ~(hope(excess) > nearest)
     if nearest == 0:
         least = values[excess[:, 1] == 0, 1].min()
         alive &= ~(hope(values) > least + tie * abs(least))

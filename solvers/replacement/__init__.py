@@ -1,0 +1,1 @@
+"""When to replace, overhaul or stop repairing one unit: models priced by their renewal cycle."""

@@ -1,0 +1,130 @@
+"""The request and result of age replacement."""
+
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Discriminator, Field, Tag
+
+from solvers.core.distributions import Distribution
+from solvers.core.result import Decision
+from solvers.core.spec import Model, Never, NonNegative, Probability, Range
+from solvers.replacement.fields import CycleMetrics, CycleSpec, DowntimeCost, Duration, Timing
+
+
+def _rising(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if any(first[0] >= second[0] for first, second in pairwise(points)):
+        raise ValueError("The points are [age, probability] pairs, and their ages must rise.")
+    return points
+
+
+def _form(value: Any) -> str:
+    return "<points>" if isinstance(value, list | tuple) else "<number>"
+
+
+Points = Annotated[
+    list[tuple[NonNegative, Probability]], Field(min_length=1, max_length=200), AfterValidator(_rising)
+]
+ProbabilityByAge = Annotated[
+    Annotated[Probability, Tag("<number>")] | Annotated[Points, Tag("<points>")], Discriminator(_form)
+]
+
+
+class AgeReplacementCosts(DowntimeCost):
+    """What each action costs."""
+
+    preventive: NonNegative = 0.0
+    """A planned replacement. Unit: money."""
+    corrective: NonNegative = 0.0
+    """A replacement after a failure, all its consequences included. Unit: money."""
+    repair: NonNegative = 0.0
+    """A minimal repair; see `perfect_probability`. Unit: money."""
+
+
+class AgeReplacementDurations(Model):
+    """How long each action keeps the unit down: a number or a distribution."""
+
+    preventive: Duration = 0.0
+    """A planned replacement. Unit: time."""
+    corrective: Duration = 0.0
+    """A replacement after a failure. Unit: time."""
+    repair: Duration = 0.0
+    """A minimal repair. Unit: time."""
+
+
+class AgeReplacementPolicy(Model):
+    """When to replace."""
+
+    preventive_age: Timing | None = None
+    """Operating time after which a working unit is replaced, or "never". Unit: time."""
+
+
+class AgeReplacementBounds(Model):
+    """Where to search."""
+
+    preventive_age: Range | None = None
+    """Least and greatest age. Unit: time."""
+
+
+class AgeReplacementRequest(CycleSpec):
+    """A unit that is renewed when it fails or reaches a set age, whichever comes first."""
+
+    lifetime: Distribution
+    """Operating time from new to failure. Unit: time."""
+    costs: AgeReplacementCosts = AgeReplacementCosts()
+    """What each action costs."""
+    durations: AgeReplacementDurations = AgeReplacementDurations()
+    """How long each action takes."""
+    discount_rate: NonNegative = 0.0
+    """Continuous discount rate. With one, the cost rate is this rate times the expected present cost of all
+    time to come, starting with a new unit. Unit: 1/time."""
+    perfect_probability: ProbabilityByAge = 1.0
+    """Chance that a failure renews the unit; otherwise it gets a minimal repair. A number, or
+    [age, probability] points joined by straight lines and level beyond the ends. Unit: probability."""
+    current_age: NonNegative | None = None
+    """Age of the unit in service, to learn when it is due. Unit: time."""
+    policy: AgeReplacementPolicy | None = None
+    """An age to evaluate; left out, it is optimised."""
+    bounds: AgeReplacementBounds | None = None
+    """Narrows the search."""
+
+
+class AgeReplacementBreakdown(Model):
+    """The parts of the cost rate."""
+
+    preventive: float
+    """Planned replacements. Unit: money/time."""
+    corrective: float
+    """Replacements after failures. Unit: money/time."""
+    repair: float
+    """Minimal repairs. Unit: money/time."""
+    downtime: float
+    """Time out of service. Unit: money/time."""
+
+
+class AgeReplacementMetrics(CycleMetrics):
+    """What an age costs and achieves in the long run."""
+
+    reliability: float | None = None
+    """Chance that a new unit reaches its planned replacement. Unit: probability."""
+    present_cost: float | None = None
+    """With a discount rate: the expected present cost of all time to come. Unit: money."""
+    cost_breakdown: AgeReplacementBreakdown
+    """The parts of the cost rate."""
+
+
+class AgeReplacementDue(Model):
+    """What the policy means for the unit in service."""
+
+    due_in: float | Never
+    """Operating time left before its planned replacement; 0 if it is due. Unit: time."""
+    overdue: bool
+    """Whether it is past the preventive age."""
+    failure_probability: float
+    """Chance that it fails before then. Unit: probability."""
+
+
+class AgeReplacementResult(Decision[AgeReplacementPolicy, AgeReplacementMetrics]):
+    """The age at which to replace."""
+
+    due: AgeReplacementDue | None = None
+    """With `current_age`: when the unit in service is due."""

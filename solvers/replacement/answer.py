@@ -1,0 +1,162 @@
+"""From a model to its result: the policy, limits, baseline, warnings and verification."""
+
+import math
+
+import numpy as np
+
+from solvers.core.envelope import baseline, cut_short, not_verified, percent, spoken, verification
+from solvers.core.result import Notice, Verification, Violation
+from solvers.replacement.charts import charts
+from solvers.replacement.choosing import AnyStrategy, choose, unbounded
+from solvers.replacement.fields import CycleMetrics
+from solvers.replacement.replay import OutOfTimeError, Replay
+from solvers.replacement.strategy import Choice, RequestT, ResultT, Strategy
+
+_MOST_EVENTS = 2_000_000
+_MOST_CYCLES = 200_000
+_LEAST_CYCLES = 400
+
+
+def answer(model: Strategy[RequestT, ResultT]) -> ResultT:
+    """Optimise what the request leaves open, and report on the policy."""
+    with np.errstate(all="ignore"):
+        return _answer(model)
+
+
+def _answer(model: Strategy[RequestT, ResultT]) -> ResultT:
+    time, count = model.given(model.timing), model.given(model.counting) if model.counting else 0
+    chosen = time is None or count is None
+    if time is None or count is None:
+        found = choose(model)
+        choice, warnings = found.choice, found.notices
+    else:
+        choice, warnings = Choice(time, int(count)), []
+    metrics = model.metrics_of(choice)
+    if metrics is None:
+        raise unbounded(model)
+    finished = not (chosen and model.control.should_stop())
+    broken = _violations(model, metrics)
+    warnings += _notices(model, metrics, chosen) + model.notices(choice, chosen)
+    warnings += [] if finished else [cut_short()]
+    policy, outcome = model.policy_of(choice), _outcome(model, metrics)
+    fields: dict[str, object]
+    if chosen and broken:
+        advice = model.advice(choice)
+        fields = {
+            "status": "infeasible" if finished else "no_solution_found",
+            "summary": f"No policy {'meets' if finished else 'was found to meet'} the limits; the nearest "
+            f"is to {advice[0].lower()}{advice[1:]}: {outcome}.",
+            "closest": {"policy": policy, "metrics": metrics, "violations": broken},
+        }
+    else:
+        description, other = model.alternative()
+        theirs = model.metrics_of(other)
+        against = theirs and baseline(description, model.policy_of(other), theirs, model.goal, metrics)
+        gain = gain_over(against.relative_saving, description, model.by_cost) if against else ""
+        fields = {
+            "status": "evaluated"
+            if not chosen
+            else "optimal"
+            if finished and model.exhaustive
+            else "feasible",
+            "summary": f"{model.advice(choice)}: {outcome}{gain}.",
+            "policy": policy,
+            "metrics": metrics,
+            "baseline": against,
+            "violations": broken + _count_violations(model, choice) or None,
+        }
+        if model.spec.verify:
+            fields["verification"] = _verified(model, choice, metrics, warnings)
+    if model.spec.curves:
+        fields["curves"] = charts(model, choice)
+    solver = model.control.info(model.method, finished=finished)
+    return model.result.model_validate(fields | {"goal": model.goal, "warnings": warnings, "solver": solver})
+
+
+def _outcome(model: AnyStrategy, metrics: CycleMetrics) -> str:
+    cost, availability = costing(metrics.cost_rate), f"availability is {percent(metrics.availability)}"
+    if model.by_cost:
+        return cost if metrics.availability == 1 else f"{availability} and {cost}"
+    return f"{availability} and {cost}" if metrics.cost_rate else availability
+
+
+def costing(rate: float) -> str:
+    return f"it costs {spoken(rate)} per unit of time"
+
+
+def gain_over(saving: float | None, description: str, by_cost: bool) -> str:
+    """The end of a summary, which sets the cost against the baseline's."""
+    if not by_cost or saving is None or abs(saving) < 1e-9:
+        return ""
+    return f", {percent(abs(saving))} {'less' if saving > 0 else 'more'} than {description}"
+
+
+def _violations(model: AnyStrategy, metrics: CycleMetrics) -> list[Violation]:
+    least, most = model.spec.min_availability, model.spec.max_cost_rate
+    broken = []
+    if least is not None and metrics.availability < least * (1 - 1e-12):
+        message = f"Availability is {metrics.availability:.9g}, under the {least:.9g} required."
+        broken.append(Violation(limit="min_availability", message=message))
+    if most is not None and metrics.cost_rate > most * (1 + 1e-12):
+        message = f"The cost rate is {metrics.cost_rate:.9g}, over the {most:.9g} allowed."
+        broken.append(Violation(limit="max_cost_rate", message=message))
+    return broken
+
+
+def _count_violations(model: AnyStrategy, choice: Choice) -> list[Violation]:
+    (least, most), name = model.count_limits(), model.counting
+    if choice.count < least:
+        return [
+            Violation(limit=f"min_{name}", message=f"The number of {name} is {choice.count}, under {least}.")
+        ]
+    if most is not None and choice.count > most:
+        return [
+            Violation(limit=f"max_{name}", message=f"The number of {name} is {choice.count}, over {most}.")
+        ]
+    return []
+
+
+def _notices(model: AnyStrategy, metrics: CycleMetrics, chosen: bool) -> list[Notice]:
+    notices = []
+    if chosen and model.by_cost and metrics.availability < 0.5:
+        message = (
+            f"The cheapest policy has the unit in service only {percent(metrics.availability)} of the time, "
+            "as being down costs less than running; raise costs.downtime or set min_availability."
+        )
+        notices.append(Notice(code="mostly_down", message=message))
+    if chosen and model.by_cost and not any(vars(model.spec.costs).values()):
+        notices.append(
+            Notice(code="no_costs", message="No cost is given, so every policy is free; set costs.")
+        )
+    elif chosen and not model.by_cost and not model.takes_time():
+        message = "No action takes any time, so every policy has an availability of 100%; set durations."
+        notices.append(Notice(code="no_durations", message=message))
+    if metrics.cycle_length is None and model.law.expectation() == math.inf:
+        message = "This lifetime has no finite mean, so long-run rates rest on its far tail; check the fit."
+        notices.append(Notice(code="infinite_mean", message=message))
+    return notices
+
+
+def _verified(
+    model: AnyStrategy, choice: Choice, metrics: CycleMetrics, warnings: list[Notice]
+) -> Verification | None:
+    if metrics.cycle_length is None or metrics.expected_failures is None:
+        warnings.append(not_verified("under this policy a cycle has no finite mean length"))
+        return None
+    cycles = min(_MOST_CYCLES, int(_MOST_EVENTS / model.events(choice, metrics.expected_failures)))
+    if cycles < _LEAST_CYCLES:
+        warnings.append(not_verified("a cycle holds too many events to simulate"))
+        return None
+    run = Replay(cycles, model.spec.seed, model.spec.costs.downtime, model.control)
+    try:
+        model.replay(choice, run)
+    except OutOfTimeError:
+        warnings.append(not_verified("time ran out"))
+        return None
+    estimate, error, one_cycle = run.ratio(model.by_cost)
+    if one_cycle > 0.25 or not math.isfinite(estimate + error):
+        warnings.append(
+            not_verified("a few rare cycles outweigh the rest, so a simulation settles too slowly")
+        )
+        return None
+    return verification(model.goal.metric, getattr(metrics, model.goal.metric), estimate, error, cycles)

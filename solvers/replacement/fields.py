@@ -1,0 +1,74 @@
+"""The parts of requests and results that the replacement models share."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Discriminator, Field, Tag
+
+from solvers.core.distributions import Continuous
+from solvers.core.spec import Count, Model, Never, NonNegative, Probability, Spec
+
+MOST_ACTIONS = 1000
+"""The most repairs or overhauls that a cycle may hold."""
+
+
+def _form(value: Any) -> str:
+    return "<constant>" if isinstance(value, int | float) else "<family>"
+
+
+def mean_of(duration: "Duration") -> float:
+    return duration if isinstance(duration, int | float) else duration.expectation()
+
+
+def _with_mean(duration: "Duration") -> "Duration":
+    if not math.isfinite(mean_of(duration)):
+        raise ValueError("This duration has no finite mean; choose a distribution with a lighter tail.")
+    return duration
+
+
+def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
+    if pair[0] > pair[1]:
+        raise ValueError("A range is [low, high], with low at most high.")
+    return pair
+
+
+# A plain float stands for the constant, as a fleet's requests hold several each.
+Duration = Annotated[
+    Annotated[Continuous, Tag("<family>")] | Annotated[NonNegative, Tag("<constant>")],
+    Discriminator(_form),
+    AfterValidator(_with_mean),
+]
+Timing = NonNegative | Never
+Actions = Annotated[Count, Field(le=MOST_ACTIONS)]
+ActionRange = Annotated[tuple[Actions, Actions], AfterValidator(_ordered)]
+
+
+class DowntimeCost(Model):
+    """The price of being down, which every replacement model takes."""
+
+    downtime: NonNegative = 0.0
+    """Cost of any time out of service. Unit: money/time."""
+
+
+class CycleSpec(Spec):
+    """The objective and limits of a replacement model."""
+
+    objective: Literal["min_cost", "max_availability"] | None = None
+    """What to optimise. Left out: `min_cost`, or `max_availability` if the request holds no cost."""
+    min_availability: Probability | None = None
+    """Least availability that is acceptable. Unit: fraction."""
+    max_cost_rate: NonNegative | None = None
+    """Greatest cost rate that is acceptable. Unit: money/time."""
+
+
+class CycleMetrics(Model):
+    """What a policy costs and achieves in the long run."""
+
+    cost_rate: float
+    """Expected cost of a cycle over its expected length, downtime included. Unit: money/time."""
+    availability: float
+    """Share of time in service. Unit: fraction."""
+    cycle_length: float | None = None
+    """Expected time from one renewal to the next; absent if that is infinite. Unit: time."""
+    expected_failures: float | None = None
+    """Expected failures in a cycle; absent if it never ends. Unit: count."""

@@ -1,0 +1,48 @@
+"""What the models need to know of a lifetime besides its functions."""
+
+import math
+
+import numpy as np
+
+from solvers.core.distributions import Exponential, Gamma, Loglogistic, Lognormal, Weibull
+from solvers.core.law import Floats, Law
+from solvers.core.quadrature import landmarks
+from solvers.core.search import confined, log_grid
+
+_LONGEST = 1e100
+
+
+def final_hazard(law: Law) -> float:
+    """The limit of the failure rate with age."""
+    if isinstance(law, Exponential):
+        return 1 / law.expectation()
+    if isinstance(law, Gamma) or (isinstance(law, Weibull) and law.shape == 1):
+        return 1 / law.scale
+    if isinstance(law, Lognormal | Loglogistic) or (isinstance(law, Weibull) and law.shape < 1):
+        return 0.0
+    return math.inf
+
+
+def median(law: Law) -> float:
+    return float(law.inverse_hazard(math.log(2)))
+
+
+def spread(law: Law) -> float:
+    """Half the width of the middle 68% of lives over the median: the coefficient of variation, if small."""
+    low, middle, high = law.quantile([0.16, 0.5, 0.84])
+    return float((high - low) / (2 * middle))
+
+
+def life_grid(law: Law) -> Floats:
+    """Ages to scan when the cycle ends with the first failure."""
+    return confined(np.append(landmarks(law), [0.0, np.inf]), None)
+
+
+def repair_grid(law: Law, shortest: float = 1.0, longest: float = 1e6) -> Floats:
+    """Periods to scan when failures are repaired: out to 1e24 of them, and densely over the given range of
+    multiples of a life."""
+    ages, middle = landmarks(law), median(law)
+    late = law.inverse_hazard(2.0 ** np.arange(6, 80))
+    between = log_grid(max(ages[0], 1e-6 * middle) * shortest, middle * longest, per_decade=8)
+    periods = np.concatenate([ages, late, between])
+    return confined(np.append(periods[periods < _LONGEST], [0.0, np.inf]), None)

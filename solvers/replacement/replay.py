@@ -1,0 +1,74 @@
+"""Cycles played out event by event, to check the formulas. Only the law's hazard is shared with them."""
+
+import numpy as np
+
+from solvers.core.control import Control
+from solvers.core.law import Floats, floats
+from solvers.core.search import Ints
+from solvers.replacement.fields import Duration
+
+_RAREST = 1e-15
+
+
+class OutOfTimeError(Exception):
+    """The replay was told to stop."""
+
+
+class Replay:
+    """The clocks and accounts of many independent cycles. `who` is an array of cycle numbers."""
+
+    def __init__(self, cycles: int, seed: int, downtime_cost: float, control: Control) -> None:
+        self.rng = np.random.default_rng(seed)
+        self.everyone: Ints = np.arange(cycles)
+        self.up, self.down, self.cost = np.zeros(cycles), np.zeros(cycles), np.zeros(cycles)
+        self.weight = np.ones(cycles)
+        self.discount_rate = 0.0
+        self._downtime_cost = downtime_cost
+        self._control = control
+
+    def hazards(self, who: Ints) -> Floats:
+        """The cumulative hazard that each unit will take before its next failure."""
+        if self._control.should_stop():
+            raise OutOfTimeError
+        return self.rng.standard_exponential(who.size)
+
+    def early_hazards(self) -> Floats:
+        """As `hazards`, for everyone and once a cycle, with early failures drawn often and weighted down.
+
+        A good policy may let one cycle in a million fail, and plain draws would miss what that costs.
+        """
+        size = self.everyone.size
+        drawn = np.where(
+            self.rng.random(size) < 0.7, self.hazards(self.everyone), _RAREST ** self.rng.random(size)
+        )
+        extra = ((drawn >= _RAREST) & (drawn <= 1)) / (drawn * -np.log(_RAREST))
+        self.weight = 1 / (0.7 + 0.3 * extra * np.exp(drawn))
+        return drawn
+
+    def operate(self, who: Ints, time: Floats | float) -> None:
+        self.up[who] += time
+
+    def stop_for(self, who: Ints, cost: float, duration: Duration, stretch: float = 1.0) -> None:
+        """An action, paid for when it starts."""
+        time = stretch * floats(
+            duration if isinstance(duration, int | float) else duration.sample(self.rng, who.size)
+        )
+        bill = cost + self._downtime_cost * self.discounted(time)
+        if self.discount_rate:
+            bill = bill * np.exp(-self.discount_rate * (self.up[who] + self.down[who]))
+        self.cost[who] += bill
+        self.down[who] += time
+
+    def discounted(self, time: Floats) -> Floats:
+        """The present value of one unit of money per unit of time, over that time."""
+        return -np.expm1(-self.discount_rate * time) / self.discount_rate if self.discount_rate else time
+
+    def ratio(self, by_cost: bool) -> tuple[float, float, float]:
+        """The cost rate or availability, its standard error, and the share of the variance that is due to
+        one cycle alone."""
+        length = self.up + self.down
+        top, bottom = (self.cost, self.discounted(length)) if by_cost else (self.up, length)
+        top, bottom = top * self.weight, bottom * self.weight
+        estimate = top.sum() / bottom.sum()
+        squares = ((top - estimate * bottom) / bottom.sum() / (estimate or 1.0)) ** 2
+        return float(estimate), float(estimate * np.sqrt(squares.sum())), float(squares.max() / squares.sum())
