@@ -55,6 +55,9 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("redundancy", "solvers.markov.redundancy"),
     # Plans from histories
     # Fits
+    Entry("lifetime-fit", "solvers.fitting.lifetimes"),
+    Entry("repair-fit", "solvers.fitting.repairs"),
+    Entry("degradation-fit", "solvers.fitting.degradation"),
     # Inspection
     # Production and quality
 )

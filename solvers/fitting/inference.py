@@ -1,10 +1,21 @@
-"""What every fit shares: its refusal, the depth of its confidence region, and the ranking of models."""
+"""What every fit shares: its refusal, its confidence region, and the ranking of models."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
+from solvers.core.envelope import counted
 from solvers.core.errors import InputError
+from solvers.core.law import Floats, floats
+from solvers.core.result import Notice
+from solvers.core.spec import LARGEST, Model
+
+K = TypeVar("K")
 
 
 class NoFitError(InputError):
@@ -34,3 +45,89 @@ def aicc(log_likelihood: float, parameters: int, observations: float) -> float:
     if spare <= 0:
         return math.inf
     return 2 * parameters - 2 * log_likelihood + 2 * parameters * (parameters + 1) / spare
+
+
+def ranked(fits: Mapping[K, tuple[float, int]], observations: float) -> list[K]:
+    """The names of (log-likelihood, parameters) by rising AICc; without one, the simplest and likeliest first.
+
+    Fits that differ only by rounding keep their order, so that the unit of time cannot change it.
+    """
+    top = max(value for value, _ in fits.values())
+    falls = {name: (round(value - top, 7), count) for name, (value, count) in fits.items()}
+    return sorted(fits, key=lambda name: (aicc(*falls[name], observations), falls[name][1], -falls[name][0]))
+
+
+def finite(value: float) -> float | None:
+    """The value, unless it is infinite or beyond any use."""
+    return float(value) if abs(value) <= LARGEST**2 else None
+
+
+def spaced(low: float, high: float, points: int = 49) -> Floats:
+    """Where to slice a region: closer at its ends, where its edge turns, and more often in a long one."""
+    count = points if high - low < 4 else 3 * points
+    return floats(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2)
+
+
+class FitInterval(Model):
+    """A 95% likelihood-ratio interval. An end is left out where the data set no limit."""
+
+    low: float | None = None
+    """Lower end. Unit: that of the estimate."""
+    high: float | None = None
+    """Upper end. Unit: that of the estimate."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Points around the edge of a confidence region. The range of a quantity over them is its interval."""
+
+    steepness: Floats
+    level: Floats
+    far: NDArray[np.bool_]
+    """Where the region was left open."""
+
+    def interval(self, values: Floats, estimate: float, positive: bool = True) -> FitInterval:
+        """The range of `values`, one for each point. An end that still moves in the open part is no limit."""
+        low, high = np.fmin.reduce(values, initial=estimate), np.fmax.reduce(values, initial=estimate)
+        if self.far.any():
+            near = values[~self.far]
+            least, most = np.fmin.reduce(near, initial=estimate), np.fmax.reduce(near, initial=estimate)
+            if least - low > 0.2 * (least if positive else most - least):
+                low = 0.0 if positive else -math.inf
+            if high - most > 0.2 * (most if positive else most - least):
+                high = math.inf
+        return FitInterval(low=finite(low), high=finite(high))
+
+
+def not_fitted(reasons: Mapping[str, str]) -> list[Notice]:
+    """A warning for each model that has no estimate."""
+    return [Notice(code="not_fitted", message=f"No {name} fit: {why}.") for name, why in reasons.items()]
+
+
+def nothing_fitted(reasons: Mapping[str, str], pointer: str) -> InputError:
+    """The refusal when no model has an estimate."""
+    names: dict[str, list[str]] = {}
+    for name, why in reasons.items():
+        names.setdefault(why, []).append(name)
+    causes = " ".join(f"For {', '.join(models)}: {why}." for why, models in names.items())
+    return InputError(f"No estimate exists. {causes}", pointer)
+
+
+def few_failures(failures: float) -> list[Notice]:
+    """The warning for a fit that rests on a handful of failures."""
+    message = (
+        f"With only {counted(int(failures), 'failure')}, the estimates and the choice of model are rough; "
+        "go by the intervals."
+    )
+    return [Notice(code="few_failures", message=message)] if failures < 10 else []
+
+
+class FitReading(Model):
+    """How a file was read."""
+
+    columns: dict[str, str]
+    """For each option that names a column, the heading that was used."""
+    rows: int
+    """Rows of data used. Unit: count."""
+    notes: list[str]
+    """What the values were taken to mean."""

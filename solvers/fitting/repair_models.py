@@ -1,13 +1,13 @@
 """Weibull lives under five models of what a repair does, fitted on arrays."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from solvers.core.distributions import Weibull
 from solvers.core.law import Floats, floats
@@ -41,8 +41,9 @@ class RepairHistory:
 
         An asset that is renewed from time to time counts as a new asset after each renewal.
         """
+        rests = [0.0] * len(intervals) if running is None else running
         parts = [np.empty((0, 3))]
-        for lengths, rest in zip(intervals, running or [0.0] * len(intervals), strict=True):
+        for lengths, rest in zip(intervals, rests, strict=True):
             lives = np.append(lengths, rest) if rest > 0 else floats(lengths)
             order = np.arange(lives.size)
             parts.append(np.column_stack([lives, order < lives.size - (rest > 0), order]))
@@ -56,7 +57,7 @@ class RepairHistory:
         return float(self.rows[:, 1].sum())
 
     @cached_property
-    def assets(self) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
+    def assets(self) -> NDArray[np.intp]:
         """The number of each life's asset, from 0."""
         return np.cumsum(self.rows[:, 2] == 0) - 1
 
@@ -104,6 +105,18 @@ def weibull_at(
     return replace(fit, log_likelihood=fit.log_likelihood + fit.failures * log_unit + jacobian)
 
 
+def factor_grid(history: RepairHistory, model: RepairModel) -> Floats:
+    """Age factors, or logs of life factors, that span every plausible value."""
+    return floats(_LIFE_CHANGES / history.rows[:, 2].max()) if model == "quasi_renewal" else _AGE_FACTORS
+
+
+def profile_of(history: RepairHistory, model: RepairModel) -> Callable[[float], float]:
+    """The greatest log-likelihood as a function of the age factor, or of the log of the life factor."""
+    rows, code = history.rows, _KERNEL.get(model, kernels.KIJIMA1)
+    logs, ones = np.empty((len(rows), 2)), np.ones(len(rows))
+    return lambda place: kernels.profile(code, float(place), rows, history.failures, logs, ones, 1.5)[1]
+
+
 def fit_repair_model(history: RepairHistory, model: RepairModel) -> RepairEstimate:
     """Maximum likelihood under one model. Raises `NoFitError` where no estimate exists.
 
@@ -118,7 +131,7 @@ def fit_repair_model(history: RepairHistory, model: RepairModel) -> RepairEstima
     rows = history.rows
     if history.failures < 4 or not rows[:, 1] @ rows[:, 2]:
         raise NoFitError("the effect of a repair needs 4 or more failures, some of them after a repair")
-    grid = _LIFE_CHANGES / rows[:, 2].max() if model == "quasi_renewal" else _AGE_FACTORS
+    grid = factor_grid(history, model)
     work = np.empty((len(rows), 2)), np.ones(len(rows))
     factor, shape = kernels.best_factor(
         _KERNEL.get(model, kernels.KIJIMA1), grid, rows, history.failures, *work

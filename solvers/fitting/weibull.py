@@ -12,14 +12,14 @@ from solvers.core.distributions import Weibull
 from solvers.core.law import Floats, floats
 from solvers.core.spec import LARGEST, SMALLEST
 from solvers.fitting import kernels
-from solvers.fitting.inference import NoFitError, likelihood_drop
+from solvers.fitting.inference import NoFitError, likelihood_drop, spaced
 
 NO_FAILURE = "no unit has failed, so the data give only a lower limit on life; add failures"
 NO_SPREAD = (
     "the failures all fall at (nearly) one age and no unit outlives them, so the spread of life is unknown; "
     "add lives of other lengths"
 )
-NO_PEAK = "the likelihood has no peak within this family"
+NO_PEAK = "the likelihood has no peak at usable parameters, so this family does not suit the data"
 STEEP_SHAPE = 50.0
 """A shape above this is believed only on three or more distinct failure ages."""
 
@@ -50,7 +50,9 @@ class WeibullEstimate:
     @cached_property
     def shape_interval(self) -> tuple[float, float]:
         """The 95% likelihood-ratio interval of the shape."""
-        drop = likelihood_drop(self.failures)
+        return self._shape_limits(likelihood_drop(self.failures))
+
+    def _shape_limits(self, drop: float) -> tuple[float, float]:
         floor = self._value(self.shape, self._moments[0]) - drop
         reach = math.exp(min(math.sqrt(2 * drop * self.covariance[0, 0]), 2.0))
         data = self._logs, self._weights, self.failures, self._log_sum, floor, self.shape
@@ -73,18 +75,19 @@ class WeibullEstimate:
         score = (self.failures * (1 - mean) + self._log_sum) * error / self.shape
         return float(special.ndtr(-root - math.log(score / root) / root))
 
-    def outline(self, points: int = 49) -> tuple[Floats, Floats]:
-        """Shapes and log scales around the edge of the 95% likelihood region.
+    def outline(self, points: int = 49, drop: float | None = None) -> tuple[Floats, Floats]:
+        """Shapes and log scales around the edge of the 95% likelihood region, or of one `drop` deep.
 
         The range of any quantity over them (a quantile, the mean, a best age) is its 95% interval.
         At each shape the two scales solve r (e^d - 1 - d) = the drop that is left, by Lambert's W.
         """
-        low, high = np.log(np.maximum(self.shape_interval, 1e-9))
-        shapes = np.exp(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, points))) / 2)
+        drop = drop or likelihood_drop(self.failures)
+        low, high = np.log(np.maximum(self._shape_limits(drop), 1e-9))
+        shapes = np.exp(spaced(low, high, points))
         levels = self._levels(shapes)
         fall = self.failures * (np.log(self.shape / shapes) + levels - self._moments[0])
         fall += (self.shape - shapes) * self._log_sum
-        left = np.maximum(likelihood_drop(self.failures) - fall, 0.0) / self.failures
+        left = np.maximum(drop - fall, 0.0) / self.failures
         rises = np.stack([np.sqrt(2 * left), -np.sqrt(2 * left)])
         wide = left > 1e-7
         rises[:, wide] = np.log(-special.lambertw(-np.exp(-1 - left[wide]), [[-1], [0]]).real)
@@ -93,7 +96,7 @@ class WeibullEstimate:
 
     def _levels(self, shapes: Floats) -> Floats:
         offsets = shapes - self.shape
-        if self._weights.size > 2000 and np.abs(offsets).max() < 0.05 * self.shape:
+        if self._weights.size > 2000 and 0 < offsets[-1] < 0.05 * self.shape:
             # Over so short a range, a cubic through the far end spares a pass over the data for each shape.
             level, mean, spread = self._moments
             quadratic = level + offsets * (mean + offsets * spread / 2)

@@ -1,0 +1,121 @@
+"""The request and the result of a repair fit."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from solvers.core.distributions import Weibull
+from solvers.core.errors import InputError, pointer_to
+from solvers.core.result import Result
+from solvers.core.spec import SMALLEST, Model, Name, NonNegative, Positive, Spec
+from solvers.fitting.inference import FitInterval, FitReading
+from solvers.fitting.repair_models import RepairModel
+from solvers.fitting.trend import Direction
+
+MOST_LIVES = 200_000
+
+
+class RepairFitAsset(Model):
+    """The failures of one asset since it was new."""
+
+    id: Name | None = None
+    """Its name."""
+    intervals: list[Positive]
+    """Operating time to the first failure, then between failures, in order. Unit: time."""
+    running: NonNegative = 0.0
+    """Operating time since the last failure, or since new if there was none. Unit: time."""
+    repair_times: list[Positive | None] | None = None
+    """How long the repair after each failure took; null where unknown. Unit: time."""
+
+
+class RepairFitOptions(Spec):
+    """What to fit, whether the failures come as JSON or in a file."""
+
+    models: Annotated[list[RepairModel], Field(min_length=1, max_length=20)] | None = None
+    """The repair models to fit; all of them by default."""
+
+
+class RepairFitRequest(RepairFitOptions):
+    """The failures of one asset, or of a fleet of like assets that share one fit."""
+
+    assets: Annotated[list[RepairFitAsset], Field(min_length=1, max_length=MOST_LIVES)]
+    """The assets, those that never failed included."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        seen = set()
+        for place, asset in enumerate(self.assets):
+            if asset.repair_times is not None and len(asset.repair_times) != len(asset.intervals):
+                raise InputError(
+                    "Give one repair time for each interval, with null where it is unknown.",
+                    pointer_to("assets", place, "repair_times"),
+                )
+            if 0 < asset.running < SMALLEST:
+                raise InputError(f"Give 0, or at least {SMALLEST:g}.", pointer_to("assets", place, "running"))
+            if asset.id is not None and asset.id in seen:
+                raise InputError(
+                    f"Asset '{asset.id}' is given twice; join its intervals in one list.",
+                    pointer_to("assets", place, "id"),
+                )
+            seen.add(asset.id)
+        if sum(len(asset.intervals) for asset in self.assets) > MOST_LIVES:
+            raise InputError(
+                f"A fit takes at most {MOST_LIVES:,} failures; send part of the fleet.", "/assets"
+            )
+        return self
+
+
+class RepairFit(Model):
+    """One repair model, fitted."""
+
+    lifetime: Weibull
+    """The law of the first life of a new asset, as any request takes it."""
+    age_factor: float | None = None
+    """Under Kijima's models, the share of ageing that a repair leaves: 0 renews, 1 changes nothing.
+    Unit: fraction."""
+    life_factor: float | None = None
+    """Under `quasi_renewal`, each life over the one before. Unit: none."""
+    uncertainty: dict[str, FitInterval]
+    """95% intervals of `shape`, `scale` and the factor, by name; each allows for the others being fitted."""
+    log_likelihood: float
+    """Greatest log-likelihood, with densities per unit of time. Unit: none."""
+    aicc: float | None = None
+    """Corrected Akaike criterion, lower being better; absent when the failures are too few. Unit: none."""
+
+
+class RepairTrend(Model):
+    """Whether failures come faster or slower as the assets age."""
+
+    direction: Direction
+    """`worsening` or `improving` when `p_value` is below 0.05, or else `none`."""
+    statistic: float
+    """Lewis-Robinson score, standard normal if repairs renew; positive when lives shorten. Unit: none."""
+    p_value: float
+    """Two-sided chance of so strong a trend if repairs renew. Unit: probability."""
+    laplace_statistic: float | None = None
+    """Laplace's score, standard normal if failures come at a constant rate. Unit: none."""
+    laplace_p_value: float | None = None
+    """Its two-sided p-value. Unit: probability."""
+
+
+class RepairFitResult(Result):
+    """What repairs do to these assets."""
+
+    best: RepairModel
+    """The model with the least AICc."""
+    lifetime: Weibull
+    """Its law of a first life."""
+    fits: dict[RepairModel, RepairFit]
+    """Each model that has an estimate, best first."""
+    trend: RepairTrend | None = None
+    """The trend test; absent when fewer than three failures follow a repair."""
+    repair_time: float | None = None
+    """Mean length of a first repair, when repair times are given. Unit: time."""
+    repair_time_factor: float | None = None
+    """Each repair's length over that of the one before. Unit: none."""
+    uncertainty: dict[str, FitInterval] | None = None
+    """The 95% interval of `repair_time_factor`, under that name."""
+    failures: int
+    """Failures observed. Unit: count."""
+    reading: FitReading | None = None
+    """For a file, how it was read."""
