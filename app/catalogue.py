@@ -60,6 +60,10 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("degradation-fit", "solvers.fitting.degradation"),
     # Inspection
     # Production and quality
+    Entry("production-plan", "solvers.production.plan"),
+    Entry("lot-sizing", "solvers.production.lot_sizing"),
+    Entry("quality-buffer", "solvers.production.quality.buffer"),
+    Entry("quality-lots", "solvers.production.quality.lots"),
 )
 
 CATALOGUE = {entry.name: entry for entry in ENTRIES}

@@ -1,0 +1,1 @@
+"""Production, quality and maintenance planned together."""

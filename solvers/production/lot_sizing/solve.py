@@ -1,0 +1,137 @@
+"""From a lot-sizing request to its result."""
+
+import math
+
+import numpy as np
+
+from solvers.core import envelope
+from solvers.core.control import Control
+from solvers.core.curves import Curve, Mark, Series
+from solvers.core.envelope import MIN_COST_RATE, percent, spoken
+from solvers.core.result import Notice, Verification
+from solvers.core.spec import to_never
+from solvers.production.common import capacity_warnings
+from solvers.production.lot_sizing.cycle import Cycle
+from solvers.production.lot_sizing.drift import Drift
+from solvers.production.lot_sizing.replay import replay
+from solvers.production.lot_sizing.schema import (
+    LotSizingMetrics,
+    LotSizingPolicy,
+    LotSizingRequest,
+    LotSizingResult,
+)
+from solvers.production.lot_sizing.search import Search
+
+
+@np.errstate(all="ignore")
+def solve(spec: LotSizingRequest, control: Control) -> LotSizingResult:
+    """Minimise the cost rate of `Cycle` over the stock cap and the preventive age (Radhoui 2008, II)."""
+    cycle = Cycle(spec, exact=spec.method == "exact")
+    search = Search(cycle, control)
+
+    def assessed(age: float) -> tuple[LotSizingPolicy, LotSizingMetrics]:
+        stock = search.best_stock(age)[0]
+        metrics = cycle.metrics(stock, Drift(spec.time_in_control, age))
+        if not stock <= 1e100:
+            raise OverflowError
+        return LotSizingPolicy(max_stock=stock, preventive_age=to_never(age)), metrics
+
+    age = search.best_age()
+    stock = search.best_stock(age)[0]
+    policy, metrics = assessed(age)
+    warnings = _warnings(search, stock, age, metrics)
+    checked = _verified(spec, stock, age, metrics, control) if spec.verify else None
+    if isinstance(checked, Notice):
+        warnings.append(checked)
+    given = search.given.max_stock is not None and search.given.preventive_age is not None
+    advice = "skip preventive maintenance" if math.isinf(age) else f"maintain at age {spoken(age)}"
+    lots = f" in lots of {spoken(metrics.lot_size)}" if metrics.lot_size else ""
+    return LotSizingResult(
+        status="evaluated" if given else "optimal" if search.finished else "feasible",
+        summary=f"Build stock to {spoken(stock)} and {advice}: this costs {spoken(metrics.cost_rate)} per "
+        f"unit of time and serves {percent(metrics.demand_served)} of demand{lots}.",
+        goal=MIN_COST_RATE,
+        policy=policy,
+        metrics=metrics,
+        baseline=envelope.baseline("No preventive maintenance", *assessed(math.inf), MIN_COST_RATE, metrics),
+        verification=checked if isinstance(checked, Verification) else None,
+        warnings=warnings,
+        solver=control.info(
+            "quadrature over the time of drift" if cycle.exact else "cost at the mean time of drift",
+            finished=search.finished,
+        ),
+        curves=_curves(search, stock, age, metrics.cost_rate) if spec.curves else None,
+    )
+
+
+def _warnings(search: Search, stock: float, age: float, metrics: LotSizingMetrics) -> list[Notice]:
+    spec = search.spec
+    warnings = [] if search.finished else [envelope.cut_short()]
+    at_edge = search.given.preventive_age is None and math.isfinite(age) and age in search.ages[[0, -1]]
+    if at_edge and (metrics.cycle_length or search.bounds.preventive_age):
+        warnings.append(envelope.on_bound("preventive_age", age))
+    if search.given.max_stock is None:
+        free_to_hold = spec.costs.holding == 0 and stock > spec.rejects
+        if free_to_hold or (stock > spec.rejects and stock in (search.bounds.max_stock or ())):
+            warnings.append(envelope.on_bound("max_stock", stock))
+    if metrics.cycle_length is None:
+        message = (
+            "Under this policy the expected time to a drift is infinite, so there is no cycle or lot; "
+            "check that time_in_control really rules out an earlier drift."
+        )
+        return [*warnings, Notice(code="never_drifts", message=message)]
+    capacity = spec.production_rate * metrics.availability - spec.rejects / metrics.cycle_length
+    warnings += capacity_warnings(capacity, spec.demand_rate)
+    if not search.cycle.exact:
+        exact = Cycle(spec, exact=True).metrics(stock, Drift(spec.time_in_control, age)).cost_rate
+        if abs(exact - metrics.cost_rate) > 1e-3 * exact:
+            message = (
+                f"The mean-value method gives {spoken(metrics.cost_rate)}, but this policy really costs "
+                f"{spoken(exact)}; use method 'exact' to decide."
+            )
+            warnings.append(Notice(code="mean_value_bias", message=message))
+    return warnings
+
+
+def _verified(
+    spec: LotSizingRequest, stock: float, age: float, metrics: LotSizingMetrics, control: Control
+) -> Verification | Notice:
+    costs, lengths = replay(spec, stock, age, control)
+    if len(costs) < 500 or metrics.cycle_length is None:
+        reason = "time ran out" if control.should_stop() else "drifts are too rare to simulate"
+        return envelope.not_verified(reason)
+    rate = float(costs.sum() / lengths.sum())
+    error = float(np.std((costs - rate * lengths) / lengths.mean(), ddof=1)) / math.sqrt(len(costs))
+    return envelope.verification("cost_rate", metrics.cost_rate, rate, error, len(costs))
+
+
+def _curves(search: Search, stock: float, age: float, cost: float) -> list[Curve]:
+    cycle, spec = search.cycle, search.spec
+    law = spec.time_in_control
+    drift = Drift(law, age)
+    top = max(2 * stock, 2 * spec.rejects, search.useful_stock) or spec.demand_rate * float(law.quantile(0.5))
+    stocks = np.linspace(spec.rejects, top, 81)
+    centre = age if math.isfinite(age) else float(law.quantile(0.5))
+    ages = np.geomspace(centre / 10, centre * 10, 81)
+    lines = (
+        ("max_stock", stock, stocks, [cycle.cost_rate(float(z), drift) for z in stocks]),
+        ("preventive_age", age, ages, [cycle.cost_rate(stock, Drift(law, float(t))) for t in ages]),
+    )
+    return [
+        Curve(
+            name=name,
+            title=f"Cost rate by {name.replace('_', ' ')}, the other decision held",
+            x_label=name.replace("_", " ").capitalize(),
+            y_label="Cost per unit of time",
+            x_scale="log" if name == "preventive_age" else "linear",
+            series=[
+                Series(
+                    name="Cost rate",
+                    x=x[np.isfinite(y)].tolist(),
+                    y=[value for value in y if math.isfinite(value)],
+                )
+            ],
+            marks=[Mark(label="Policy", x=chosen, y=cost)] if math.isfinite(chosen) else [],
+        )
+        for name, chosen, x, y in lines
+    ]

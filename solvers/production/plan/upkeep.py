@@ -1,0 +1,106 @@
+"""Maintenance under given rates: each line's period, and what it all costs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.control import Control
+from solvers.core.errors import InputError
+from solvers.core.law import Floats, floats
+from solvers.core.search import Ints
+from solvers.core.simulation.draws import root_key
+from solvers.core.simulation.sampling import standard_error
+from solvers.production.plan.floor import Floor, Trial
+from solvers.production.plan.request import ProductionPlanRequest
+
+SEARCH, _FRESH = 0, 1
+# A small sample can miss a rare repair and look precise, so either much is always simulated.
+_ENOUGH_HORIZONS = 20_000
+_ENOUGH_STEPS = 2_000_000
+# Work at the default precision after which a line whose failures are rare no longer holds up the answer.
+_PATIENCE = 15_000_000
+
+
+class Tariff:
+    """C(k) = (preventive + repair A(k)) / (k period_length) for each line (Maaroufi 2013, III.1)."""
+
+    def __init__(self, spec: ProductionPlanRequest) -> None:
+        given = spec.given_periods
+        self.never = np.array([line.costs is None or given.get(line.id) == "never" for line in spec.lines])
+        self.preventive = floats([line.costs.preventive if line.costs else 0.0 for line in spec.lines])
+        self.preventive[self.never] = 0.0
+        self.repair = floats([line.costs.repair if line.costs else 0.0 for line in spec.lines])
+        self.spans = spec.period_length * np.arange(1, spec.periods + 1)
+        self.free = np.array([line.costs is not None and line.id not in given for line in spec.lines])
+        low, high = (spec.bounds and spec.bounds.maintenance_periods) or (1, spec.periods)
+        self.low, self.high = max(1, math.ceil(low)), min(spec.periods, math.floor(high))
+        if self.low > self.high and self.free.any():
+            raise InputError(
+                f"These bounds hold no whole number from 1 to {spec.periods}; widen them.",
+                "/bounds/maintenance_periods",
+            )
+        held = [given.get(line.id, "never") for line in spec.lines]
+        self._held: Ints = np.array([spec.periods if isinstance(k, str) else k for k in held], np.intp)
+
+    def table(self, failures: Floats) -> Floats:
+        """C(k) of each line and period."""
+        return floats((self.preventive[:, None] + self.repair[:, None] * failures) / self.spans)
+
+    def best(self, failures: Floats) -> Ints:
+        """Each line's period, the longest of those that tie; the horizon stands for never."""
+        if not self.free.any():
+            return self._held
+        rates = self.table(failures)[:, self.low - 1 : self.high][:, ::-1]
+        ties = rates <= rates.min(axis=1, keepdims=True) * (1 + 1e-10)
+        return np.where(self.free, self.high - ties.argmax(axis=1), self._held)
+
+    def rates(self, failures: Floats, periods: Ints) -> Floats:
+        """C of each line at its period."""
+        return floats(self.table(failures)[np.arange(len(periods)), periods - 1])
+
+
+@dataclass(frozen=True)
+class Upkeep:
+    """Simulations of one plan, on random numbers that no choice has seen."""
+
+    periods: Ints
+    plain: Trial
+    """With no preventive maintenance, which gives A(k)."""
+    alone: Trial
+    """The same luck with no line covering for another."""
+    kept: Trial
+    """With every line renewed at its period."""
+    finished: bool
+
+
+def assess(floor: Floor, tariff: Tariff, rates: Floats, control: Control) -> Upkeep:
+    """Choose the free maintenance periods for these rates, and measure the outcome."""
+    seed, finished = floor.spec.seed, True
+    periods = tariff.best(np.zeros(rates.shape))
+    if tariff.free.any():
+        trial = Trial(floor, rates, root_key(seed, SEARCH))
+        finished = _settle(trial, control.child(control.remaining / 4))
+        periods = tariff.best(trial.failures)
+    key = root_key(seed, _FRESH)
+    plain = Trial(floor, rates, key)
+    alone = Trial(floor, rates, key, cover=False) if floor.coverers.size and floor.random else plain
+    kept = Trial(floor, rates, key, renewals=periods) if (periods < rates.shape[1]).any() else plain
+    finished &= _settle(plain, control, *(trial for trial in (alone, kept) if trial is not plain))
+    return Upkeep(periods, plain, alone, kept, finished)
+
+
+def _settle(trial: Trial, control: Control, *twins: Trial) -> bool:
+    """Simulate until each line's failures over the horizon are known to the precision asked for."""
+    precision, last, target = trial.floor.spec.precision, trial.rates.shape[1] - 1, 64
+    while trial.reach(target, control, *twins):
+        if not trial.floor.random:
+            return True
+        failures, shares = trial.failures[:, -1], trial.deviations(last)
+        if trial.steps * (precision / 0.001) ** 2 > _PATIENCE:
+            failures, shares = failures.sum(keepdims=True), shares.sum(axis=1, keepdims=True)
+        precise = all(standard_error(s) <= precision * a for s, a in zip(shares.T, failures, strict=True))
+        if precise and (trial.count >= _ENOUGH_HORIZONS or trial.steps >= _ENOUGH_STEPS):
+            return True
+        target += target // 2
+    return False

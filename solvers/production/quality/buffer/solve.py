@@ -1,0 +1,99 @@
+"""From a quality-buffer request to its result."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from solvers.core.control import Control
+from solvers.core.envelope import MIN_COST_RATE, percent, spoken
+from solvers.core.result import Notice
+from solvers.core.simulation.estimation import Estimate
+from solvers.core.simulation.race import Point
+from solvers.core.simulation.search import Outcome, optimise
+from solvers.core.spec import to_never
+from solvers.production.common import capacity_warnings
+from solvers.production.quality import shared
+from solvers.production.quality.buffer import kernel
+from solvers.production.quality.buffer.model import axes_and_starts, simulation
+from solvers.production.quality.buffer.schema import (
+    QualityBufferMetrics,
+    QualityBufferPolicy,
+    QualityBufferRequest,
+    QualityBufferResult,
+)
+
+
+@np.errstate(all="ignore")
+def solve(spec: QualityBufferRequest, control: Control) -> QualityBufferResult:
+    """Minimise E[cost of a cycle] / E[its length] by simulation (Radhoui 2008, chapters III and IV)."""
+    model, (ranges, starts) = simulation(spec), axes_and_starts(spec)
+    axes = shared.narrowed(ranges, spec.policy, spec.bounds)
+    present = partial(_result, spec, control)
+    outcome = optimise(model, axes, control, spec.seed, spec.precision, starts=starts, present=present)
+    alternative = "No buffer, and overhauls only", (0.0, math.inf, 0.0, outcome.values[3])
+    describe = partial(_described, spec)
+    return shared.completed(present(outcome), outcome, model, ranges, alternative, describe, spec, control)
+
+
+def _described(
+    spec: QualityBufferRequest, values: Point, run: Estimate
+) -> tuple[QualityBufferPolicy, QualityBufferMetrics]:
+    buffer, stop, start, interval = values
+    readings = run.rate(kernel.READINGS)
+    fields = shared.shared_metrics(run, spec.costs, spec.demand_rate, spec.costs.inspection * readings)
+    if length := fields["cycle_length"]:
+        fields |= {"inspections": readings * length, "leftover_stock": run.rate(kernel.LEFT) * length}
+    policy = QualityBufferPolicy(
+        buffer=buffer,
+        preventive_threshold=to_never(stop),
+        buffer_threshold=to_never(start),
+        inspection_interval=interval,
+    )
+    return policy, QualityBufferMetrics(**fields)
+
+
+def _result(spec: QualityBufferRequest, control: Control, outcome: Outcome) -> QualityBufferResult:
+    policy, metrics = _described(spec, outcome.values, outcome.estimate)
+    buffer, stop, start, interval = outcome.values
+    building = "keep no buffer"
+    if metrics.mean_stock:
+        when = f"once it reaches {percent(start)}" if start else "from the start"
+        building = f"build a buffer of {spoken(buffer)} {when}"
+    stopping = shared.stopping(stop, spec.overhaul_threshold, metrics)
+    return QualityBufferResult(
+        status=outcome.status,
+        summary=f"Read the reject rate every {spoken(interval)}, {building} and {stopping}: "
+        + shared.verdict(metrics),
+        goal=MIN_COST_RATE,
+        policy=policy,
+        metrics=metrics,
+        uncertainty=shared.uncertainty(outcome.estimate, metrics, spec.demand_rate),
+        warnings=outcome.warnings + _warnings(spec, outcome.estimate, metrics),
+        solver=control.info("simulation of renewal cycles", finished=outcome.finished),
+    )
+
+
+def _warnings(spec: QualityBufferRequest, run: Estimate, metrics: QualityBufferMetrics) -> list[Notice]:
+    warnings = capacity_warnings(run.rate(shared.POSSIBLE), spec.demand_rate)
+    starved = run.rate(kernel.LOST_RUNNING) / spec.demand_rate
+    if starved > 1e-3 and not warnings:
+        message = (
+            "At its worst reject rates the machine cannot keep up with demand: "
+            f"{percent(starved)} of demand is lost while it runs at full rate."
+        )
+        warnings.append(Notice(code="cannot_meet_demand", message=message))
+    if spec.reject_rate.type == "beta":
+        message = (
+            "Under a beta process every reading is a fresh draw, so inspection_interval changes the process "
+            "itself and not only how closely it is watched; trust it at the interval that it was fitted for."
+        )
+        warnings.append(Notice(code="interval_changes_process", message=message))
+    return warnings + shared.never_stops(metrics)
+
+
+def warm() -> None:
+    """Compile the kernel."""
+    request = {"reject_rate": {"type": "curve", "points": [[0, 1]]}, "production_rate": 2, "demand_rate": 1}
+    policy = {"buffer": 0, "preventive_threshold": 0, "buffer_threshold": 0, "inspection_interval": 1}
+    solve(QualityBufferRequest.model_validate(request | {"costs": {}, "policy": policy}), Control(0))
