@@ -49,6 +49,7 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("system-reliability", "solvers.system.reliability", "app.intake.open_psa", "open-psa"),
     # Replacement and repair
     Entry("age-replacement", "solvers.replacement.age"),
+    Entry("periodic-replacement", "solvers.replacement.periodic"),
     Entry("quasi-renewal", "solvers.replacement.quasi_renewal"),
     # Markov models
     Entry("restart-state", "solvers.markov.restart"),

@@ -72,6 +72,7 @@ def best_of(model: AnyStrategy, counts: Ints, grid: Floats) -> Minimum:
         lambda rows, x: scores(model, counts[rows], x),
         grid,
         points=49 if counts.size <= 20 else 25 if counts.size <= 120 else 7,
+        tie=model.tie,
         stop=model.control.should_stop,
     )
 

@@ -12,6 +12,10 @@ from solvers.core.search import confined, log_grid
 _LONGEST = 1e100
 
 
+def is_memoryless(law: Law) -> bool:
+    return isinstance(law, Exponential) or (isinstance(law, Weibull | Gamma) and law.shape == 1)
+
+
 def final_hazard(law: Law) -> float:
     """The limit of the failure rate with age."""
     if isinstance(law, Exponential):
@@ -46,3 +50,9 @@ def repair_grid(law: Law, shortest: float = 1.0, longest: float = 1e6) -> Floats
     between = log_grid(max(ages[0], 1e-6 * middle) * shortest, middle * longest, per_decade=8)
     periods = np.concatenate([ages, late, between])
     return confined(np.append(periods[periods < _LONGEST], [0.0, np.inf]), None)
+
+
+def ripple_grid(law: Law, lives: int = 12) -> Floats:
+    """Periods close enough to see M(t) ripple over the first lives of a law with little scatter."""
+    step = max(min(spread(law) / 2, 0.2), 0.004)
+    return median(law) * np.arange(0.5, lives, step)

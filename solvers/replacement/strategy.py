@@ -11,7 +11,7 @@ from solvers.core.envelope import MAX_AVAILABILITY, MIN_COST_RATE
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, Law
 from solvers.core.result import Decision, Goal, Notice
-from solvers.core.search import Ints
+from solvers.core.search import TIE, Ints
 from solvers.core.spec import Model, from_never, to_never
 from solvers.replacement.cycle import Cycle
 from solvers.replacement.fields import CycleMetrics, mean_of
@@ -69,6 +69,8 @@ class Strategy(ABC, Generic[RequestT, ResultT]):
     counting: ClassVar[str] = ""
     """Name of the whole-number decision, if there is one."""
     method = "renewal-reward formula, global search"
+    tie = TIE
+    """Relative differences of the objective that are too small to decide anything."""
     exhaustive = True
     """Whether the grid shows every dip of the objective."""
 

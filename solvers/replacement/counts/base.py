@@ -1,0 +1,93 @@
+"""What every failure count offers, and the tools that the numerical ones share."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.core.law import Floats, Law, floats
+from solvers.core.result import Notice
+from solvers.replacement.laws import final_hazard
+
+NOISE = 1e-7
+"""Relative differences between numerical counts that are too small to decide anything."""
+
+_WORTH_A_WARNING = 1e-4
+
+
+class FailureCount(ABC):
+    """M(t), the expected failures of a new unit in t of operation. It depends on no earlier call."""
+
+    method: str
+    final_rate: float
+    """The limit of M(t) / t."""
+
+    def __call__(self, t: ArrayLike) -> Floats:
+        """M at each time; what it gives at infinity has no meaning."""
+        times = floats(t)
+        with np.errstate(all="ignore"):
+            return self._at(np.where(times < np.inf, times, 0.0))
+
+    @abstractmethod
+    def _at(self, t: Floats) -> Floats: ...
+
+    def error(self, t: float) -> float:
+        """An estimate of the relative error of M(t), or of the final rate at infinity."""
+        return 0.0
+
+
+class MinimalCount(FailureCount):
+    """Repairs that leave the age as it is: M is the cumulative hazard."""
+
+    method = "cumulative hazard"
+
+    def __init__(self, law: Law) -> None:
+        self._law, self.final_rate = law, final_hazard(law)
+
+    def _at(self, t: Floats) -> Floats:
+        return self._law.cumulative_hazard(t)
+
+
+def inaccuracy(error: float) -> list[Notice]:
+    """The warning, if the error calls for one."""
+    if error < _WORTH_A_WARNING:
+        return []
+    message = (
+        "The expected number of failures is hard to compute for this lifetime and may be off by about "
+        f"{100 * np.fmin(error, 1.0):.1g}%; send verify: true to check it."
+    )
+    return [Notice(code="approximate", message=message.replace("1e+02", "100"))]
+
+
+def within_reason(law: Law, t: Floats, count: Floats) -> Floats:
+    """The count held between F and F / (1 - F), which pins it where failures are rare.
+
+    While repairs never add age, each life ends by t with a chance of at most F(t).
+    """
+    total = law.cumulative_hazard(t)
+    return floats(np.clip(count, -np.expm1(-total), np.expm1(total)))
+
+
+class Interpolant:
+    """Quintics through the six nearest points. Pieces can be added, each to the right of the last."""
+
+    def __init__(self) -> None:
+        self._table = np.empty((13, 0))
+
+    def add(self, x: Floats, y: Floats, first: int, last: int) -> None:
+        """Cover x[first] to x[last]."""
+        cells = np.arange(first, last)
+        near = np.clip(cells - 2, 0, x.size - 6) + np.arange(6)[:, None]
+        start, width = x[cells], x[cells + 1] - x[cells]
+        nodes, terms = (x[near] - start) / width, y[near]
+        for order in range(1, 6):
+            terms[order:] = (terms[order:] - terms[order - 1 : -1]) / (nodes[order:] - nodes[:-order])
+        self._table = np.hstack([self._table, np.vstack([start, width, nodes[:5], terms])])
+
+    def __call__(self, t: Floats) -> Floats:
+        table = self._table
+        cell = np.maximum(np.searchsorted(table[0], t) - 1, 0)
+        u, value = (t - table[0][cell]) / table[1][cell], table[12][cell]
+        for order in range(4, -1, -1):
+            value = value * (u - table[2 + order][cell]) + table[7 + order][cell]
+        return floats(value)

@@ -1,0 +1,124 @@
+"""Expected failures when a repair takes back part of the whole age."""
+
+import math
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from solvers.core.distributions import Loglogistic
+from solvers.core.law import Floats, floats
+from solvers.core.quadrature import gauss_rule
+from solvers.core.search import Ints, confined
+from solvers.replacement.counts.base import Interpolant
+from solvers.replacement.counts.virtual_age import Solution, VirtualAgeCount, edges_for
+
+_OLDEST = 1e12
+
+
+class Kijima2Count(VirtualAgeCount):
+    """The age is a Markov process: it grows with time, and a failure multiplies it by q. So u(t, a), the
+    expected failures within t of a unit of age a, solves
+
+        du/dt = du/da + h(a) (1 + u(t, q a) - u(t, a)),  and M(t) = u(t, 0).
+
+    Ages are discretised by an upwind discontinuous Galerkin method. The linear system that results is solved
+    exactly in time, by squaring its propagator until the failure rate is steady.
+    """
+
+    method = "Kolmogorov equation by a Galerkin method"
+
+    def solution(self, order: int) -> Solution:
+        edges = self._edges()
+        generator, source = self._system(edges, order)
+        times, counts, rate = self._evolved(generator, source, order)
+
+        table = Interpolant()
+        table.add(times, counts, 0, times.size - 1)
+
+        def count(t: Floats) -> Floats:
+            return floats(table(np.clip(t, times[0], times[-1])) + rate * np.maximum(t - times[-1], 0.0))
+
+        return count, 0.0 if self._dies_out() else rate
+
+    def error(self, t: float) -> float:
+        if t > _OLDEST * self.median / 4 and not (self._settled or (t == math.inf and self._dies_out())):
+            return 1.0
+        return super().error(t)
+
+    def _dies_out(self) -> bool:
+        """Whether the mean age grows from one failure to the next, which takes a power-law tail."""
+        return isinstance(self.law, Loglogistic) and self.law.shape * (1 - self.age_factor) <= 1
+
+    def _edges(self) -> Floats:
+        law, upper = self.law, self.law.support[1]
+        top = min(_OLDEST * self.median, float(law.inverse_hazard(1e10)), upper * (1 - 1e-6))
+        ages = self.ages_between(min(self.first_age, self.median / 4), top)
+        # No unit gets to an age that it would have to reach from its last repair against such odds.
+        # One more panel lies beyond, to take up the error of cutting the ages off.
+        total = law.cumulative_hazard(ages)
+        remote = total - law.cumulative_hazard(self.age_factor * ages) > 16
+        ages = ages[total < (8 * total[remote][0] if remote.any() else math.inf)]
+        widest = min(1.5 * self.spread * self.median, upper / 32)
+        busy = total[1 : ages.size] < (16 if self.spread < 1 else 0)
+        width = widest if upper < math.inf else np.maximum(widest, 0.5 * (ages[1:] - self.median))
+        needs = [self.hazard_steps(ages, 1e-6, 1e10), busy * np.diff(ages) / width]
+        before = np.linspace(0, ages[0], min(math.ceil(ages[0] / widest), 24) + 1)
+        return np.append(before[:-1], edges_for(ages, needs, 56))
+
+    def _system(self, edges: Floats, order: int) -> tuple[Floats, Floats]:
+        """A and b of dc/dt = A c + b, for the Legendre coefficients c of u on each panel."""
+        law, width, degrees = self.law, np.diff(edges), np.arange(order)
+        panels, own = width.size, np.arange(width.size)
+
+        def basis(ages: Floats, panel: Ints) -> Floats:
+            place = np.clip(2 * (ages - edges[panel]) / width[panel] - 1, -1, 1)
+            return floats(legendre.legvander(place, order - 1))
+
+        # Integrals against h(a) da are taken over H, where no density is infinite, in pieces that each
+        # land in one panel.
+        cuts = confined(np.append(edges, edges / self.age_factor), (0.0, edges[-1]))
+        middle, hazards = (cuts[:-1] + cuts[1:]) / 2, law.cumulative_hazard(cuts)
+        start, landing = (np.maximum(np.searchsorted(edges, f * middle) - 1, 0) for f in (1, self.age_factor))
+        nodes, weights = gauss_rule(np.column_stack([hazards[:-1], hazards[1:]]), order + 4)
+        ages = np.clip(law.inverse_hazard(nodes), cuts[:-1, None], cuts[1:, None])
+        here = basis(ages, start[:, None])
+        tests = (here * weights[..., None]).transpose(0, 2, 1)
+        blocks, source = np.zeros((panels, panels, order, order)), np.zeros((panels, order))
+        np.add.at(blocks, (start, landing), tests @ basis(self.age_factor * ages, landing[:, None]))
+        np.add.at(blocks, (start, start), -tests @ here)
+        np.add.at(source, start, tests.sum(axis=2))
+        blocks[own, own] += 2.0 * ((degrees > degrees[:, None]) & ((degrees + degrees[:, None]) % 2 == 1)) - 1
+        blocks[own[:-1], own[1:]] += (-1.0) ** degrees
+        # A unit that does reach the last edge fails there.
+        after = self.age_factor * edges[-1:]
+        last = np.maximum(np.searchsorted(edges, after) - 1, 0)
+        blocks[-1, last[0]] += basis(after, last)[0]
+        source[-1] += 1
+        scale = ((2 * degrees + 1) / width[:, None]).ravel()
+        return blocks.transpose(0, 2, 1, 3).reshape(scale.size, -1) * scale[:, None], source.ravel() * scale
+
+    def _evolved(self, generator: Floats, source: Floats, order: int) -> tuple[Floats, Floats, float]:
+        """Times, M at those times, and its slope at the last."""
+        span = 2.0**-4 / abs(generator).sum(axis=1).max()
+        # exp(A t) - I is kept rather than exp(A t), or the slow panels' change would be rounded away.
+        series = identity = np.eye(source.size)
+        for term in range(7, 1, -1):
+            series = identity + generator @ series * (span / term)
+        change, states = generator @ series * span, (series @ source * span)[:, None]
+        at_birth, rows = (-1.0) ** np.arange(order), np.arange(source.size)
+        columns = int(2 ** np.clip(np.ceil(np.log2(12 / self.spread)), 5, 9))
+        times, counts, rates = [np.zeros(1)], [np.zeros(1)], [math.nan]
+        self._settled = False
+        while span < _OLDEST * self.median / 4 and not self._settled:
+            # Each row must leave a constant as it is, or rounding would grow with every squaring.
+            change[rows, rows // order * order] -= change[:, ::order].sum(axis=1)
+            later = states[:, -1:] + states + change @ states
+            times.append(span * (1 + np.arange(1, later.shape[1] + 1) / later.shape[1]))
+            counts.append(at_birth @ later[:order])
+            rates.append(float(counts[-1][-1] - counts[-2][-1]) / span)
+            bend = np.ptp(counts[-1] - rates[-1] * times[-1]) / counts[-1][-1]
+            self._settled = span > 4 * self.median and 0 <= bend < 1e-9
+            states = np.hstack([states, later])
+            states = states[:, 1::2] if states.shape[1] > columns else states
+            change, span = 2 * change + change @ change, 2 * span
+        return np.concatenate(times), np.concatenate(counts), max(rates[-1], 0.0)

@@ -1,0 +1,184 @@
+"""The renewal function, and its kin for lives that shrink or grow."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from solvers.core.law import Floats, Law, floats
+from solvers.replacement.counts.base import FailureCount, Interpolant
+from solvers.replacement.laws import median, spread
+
+_TOLERANCE = 1e-8
+_FARTHEST = 4.0**20
+_MOST_CELLS = 2**15
+_MOST_WORK = 2**20
+
+
+def renewal_function(law: Law, t: ArrayLike) -> Floats:
+    """The expected number of failures by each finite time t, when each failure renews the unit.
+
+    It solves M(t) = F(t) + the integral of M(t - x) dF(x), to about 1e-8 relatively for a smooth law.
+    """
+    return RenewalCount(law)(t)
+
+
+class RenewalCount(FailureCount):
+    """M(t) = the sum over j of P(X_0 + ... + X_j <= t), where X_j is a life times max(factor^j, floor).
+
+    Time is cut into windows (L / 4, L]. In each, lives are rounded to a lattice in a way that keeps their
+    mean, the sum is taken on generating functions by FFT, and the lattice is halved, with Richardson's
+    extrapolation, until the values settle. The first term, F, is kept exact.
+    """
+
+    method = "renewal function by FFT"
+
+    def __init__(
+        self, law: Law, factor: float = 1.0, floor: float = 1.0, stop: Callable[[], bool] = lambda: False
+    ) -> None:
+        self._law, self._stop = law, stop
+        self._factor = 1.0 if factor < 1 == floor else factor
+        self._floor = floor if self._factor < 1 else 1.0
+        self._mean, self._median, self._spread = law.expectation(), median(law), spread(law)
+        self.final_rate = 0.0 if self._factor > 1 else 1 / (self._mean * self._floor)
+        self._start = self._end = max(float(law.inverse_hazard(1e-8 * self._floor)), 1e-150 * self._median)
+        self._later, self._at_end, self._settled = Interpolant(), 0.0, False
+        self._errors: list[tuple[Floats, Floats]] = []
+        self._orders = _error_orders(law, self._median)
+
+    def _at(self, t: Floats) -> Floats:
+        if not self._spread:
+            return np.floor(self._steady(t) * (1 + 1e-14))
+        last = min(t.max(initial=0.0), _FARTHEST * self._median)
+        while self._end < last and not self._settled:
+            self._add_window()
+        later = np.zeros(t.shape)
+        inside, beyond = (t > self._start) & (t <= self._end), t > self._end
+        if inside.any():
+            later[inside] = np.maximum(self._later(t[inside]), 0.0)
+        if beyond.any():
+            later[beyond] = self._at_end + self._steady(t[beyond]) - self._steady(floats(self._end))
+        return self._law.cdf(t) + later
+
+    def error(self, t: float) -> float:
+        if t == math.inf or t <= self._start or not self._spread:
+            return 0.0
+        count = float(self(t))
+        if t > self._end and not self._settled:
+            return (
+                1.0
+                if self._mean == math.inf
+                else float(1 - self._law.restricted_mean(self._end) / self._mean)
+            )
+        times, errors = next((pair for pair in self._errors if pair[0][-1] >= t), self._errors[-1])
+        return float(np.interp(t, times, errors)) / count
+
+    def _steady(self, t: Floats) -> Floats:
+        """The count, not rounded down, if every life lasted its mean."""
+        lives = t / (self._mean if self._mean < math.inf else self._law.restricted_mean(t))
+        if self._factor == 1:
+            return floats(lives)
+        change = self._factor - 1
+        if change > 0:
+            return floats(np.log1p(lives * change) / math.log(self._factor))
+        steps = math.ceil(math.log(self._floor) / math.log(self._factor))
+        early = np.minimum(lives, math.expm1(steps * math.log(self._factor)) / change)
+        shrinking = np.minimum(np.log1p(np.maximum(early * change, -1)) / math.log(self._factor), steps)
+        return floats(np.where(lives > early, steps + (lives - early) / self._floor, shrinking))
+
+    def _add_window(self) -> None:
+        start, end = self._end, 4 * self._end
+        growth = max(self._factor - 1, 0.0)
+        blurring = min(start / self._median, 1 / growth if growth else math.inf)
+        # Until the lives' scatter adds up to a life, M has ripples, which a coarse lattice would miss.
+        ripples = blurring * self._spread**2 < 1
+        widest = self._spread * (self._median + growth * start) if ripples else math.inf
+        cells, previous = 32, list[Floats]()
+        while True:
+            raw, work = self._on_lattice(end / cells, cells * 5 // 4)
+            row = [raw]
+            for order, coarse in zip(self._orders, previous, strict=False):
+                row.append(row[-1] + _refined(row[-1][::2] - coarse) / (2**order - 1))
+            if previous:
+                inside = slice(cells // 4, cells + 1)
+                values, change = row[-1], (row[-1] - _refined(previous[-1]))[inside]
+                # Far out, what the lattice gets wrong is a constant, which joining the windows removes.
+                joined = start > 4 * self._median and not ripples
+                if joined:
+                    values, change = values + self._at_end - values[cells // 4], change - change[0]
+                times = floats(np.arange(values.size) * (end / cells))
+                allowed = _TOLERANCE * (values[inside] + self._law.cdf(times[inside])) + 1e-14
+                if end / cells <= widest and (abs(change) <= allowed).all():
+                    break
+                if cells >= _MOST_CELLS or work >= _MOST_WORK or self._stop():
+                    break
+            cells, previous = 2 * cells, row
+        unseen = np.minimum(values[inside], 0.5) if end / cells > 2 * widest else 0.0
+        inherited = self._errors[-1][1][-1] if joined and self._errors else 0.0
+        self._errors.append((times[inside], np.maximum.accumulate(abs(change) + unseen) + inherited))
+        self._later.add(times, values, cells // 4, cells)
+        self._end, self._at_end = end, float(values[cells])
+        if joined and self._mean < math.inf:
+            drift = np.ptp(values[inside] - self._steady(times[inside]))
+            self._settled = bool(drift <= 3 * _TOLERANCE * self._at_end)
+
+    def _on_lattice(self, step: float, cells: int) -> tuple[Floats, int]:
+        """M - F at multiples of the step, and the work that it took."""
+        size, places = 4 * cells, np.arange(cells + 2.0)
+        # Damping keeps what lies past the end of the FFT from wrapping round.
+        decay = math.log(1e-14) / size
+        damping = np.exp(decay * places[:-1])
+        gap = -np.expm1(decay - 2j * np.pi / size * np.arange(size // 2 + 1))
+        total, product, work, known = 0 * gap, None, 0, 0.0
+        for scale, repeats in self._lives():
+            if scale != known:
+                outlives = np.diff(self._law.restricted_mean(places * (step / scale))) * (scale / step)
+                lack, known = gap * fft.rfft(outlives * damping, size), scale
+                work += cells
+            life = 1 - lack
+            if product is None:
+                product = life
+            elif repeats == 1:
+                product = product * life
+                total += product
+            else:
+                power = life**repeats if repeats < math.inf else 0 * life
+                total += product * life * (1 - power) / lack
+                product = product * power
+            if abs(product[0]) < 1e-22:
+                break
+        mass = fft.irfft(total, size)[: cells + 1] / damping
+        return np.cumsum(mass) - mass / 2, work
+
+    def _lives(self) -> Iterator[tuple[float, float]]:
+        """The scale of each run of lives, and their number. Lives that barely differ share one scale."""
+        yield 1.0, 1
+        rate, done = math.log(self._factor), 1
+        last = math.ceil(math.log(self._floor) / rate) if rate < 0 else math.inf if rate else 1
+        while done < last:
+            run = int(min(max(1, math.sqrt(1e-4 * done / abs(rate))), last - done))
+            yield math.exp(rate * done) * math.expm1(rate * run) / (run * math.expm1(rate)), run
+            done += run
+        yield self._floor, math.inf
+
+
+def _error_orders(law: Law, middle: float) -> list[float]:
+    """The lowest powers of the step in the lattice's error; a law that starts as t^k adds 1 + k and so on."""
+    with np.errstate(all="ignore"):
+        first, second = law.cumulative_hazard([1e-30 * middle, 2e-30 * middle])
+        onset = float(np.nan_to_num(np.log2(second / first), nan=9.0, posinf=9.0))
+    orders = [2.0, 4.0, 6.0]
+    for order in (1 + onset, 1 + 2 * onset, 2 + onset, 1 + 3 * onset):
+        if all(abs(order - known) > 1e-3 for known in orders):
+            orders.append(order)
+    return sorted(orders)[:4]
+
+
+def _refined(values: Floats) -> Floats:
+    """The values with a point between each two, by a quintic; near the unused ends, by a line."""
+    finer = np.empty(2 * values.size - 1)
+    finer[::2], finer[1::2] = values, (values[1:] + values[:-1]) / 2
+    finer[5:-5:2] = np.convolve(values, np.array([3, -25, 150, 150, -25, 3]) / 256, "valid")
+    return finer
