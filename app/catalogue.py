@@ -55,6 +55,7 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("restart-state", "solvers.markov.restart"),
     Entry("redundancy", "solvers.markov.redundancy"),
     # Plans from histories
+    Entry("history-plan", "solvers.fitting.history", "app.intake.history"),
     # Fits
     Entry("lifetime-fit", "solvers.fitting.lifetimes"),
     Entry("repair-fit", "solvers.fitting.repairs"),

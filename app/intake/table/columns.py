@@ -1,6 +1,6 @@
 """Which column serves which purpose."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 
 from app.intake.table.sheet import Sheet, TableOptions
@@ -20,11 +20,20 @@ def keys_of(name: str) -> frozenset[str]:
     return frozenset({key_of(name), key_of(name.encode("ascii", "ignore").decode())} - {""})
 
 
-def find_columns(sheet: Sheet, roles: Roles, options: TableOptions) -> dict[str, int]:
+def has_name(header: str, names: Iterable[str]) -> bool:
+    """Whether a header is one of these names."""
+    keys = header_keys(header)
+    return any(not keys_of(name).isdisjoint(keys) for name in names)
+
+
+def find_columns(
+    sheet: Sheet, roles: Roles, options: TableOptions, skip: Collection[int] = ()
+) -> dict[str, int]:
     """The column of each role that has one: that which its option names, or else the likeliest header.
 
     Case, accents, punctuation and a unit in the header do not matter. Empty columns are passed over, no
     column is guessed for two roles (earlier roles choose first), and the option `none` turns a guess off.
+    The columns in `skip` are never guessed.
     """
     given = {option: name for option in roles if (name := getattr(options, option, None)) is not None}
     found = {
@@ -32,7 +41,7 @@ def find_columns(sheet: Sheet, roles: Roles, options: TableOptions) -> dict[str,
         for option, name in given.items()
         if name.lower() != NO_COLUMN or name in sheet.header
     }
-    keys = [header_keys(name) for name in sheet.header]
+    keys = [() if c in skip else header_keys(name) for c, name in enumerate(sheet.header)]
     faults = []
     for option, names in roles.items():
         for name in () if option in given else names:

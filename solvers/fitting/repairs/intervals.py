@@ -25,7 +25,7 @@ def intervals(fit: RepairEstimate) -> dict[str, FitInterval]:
         floor = fit.log_likelihood - drop
         as_factor: Callable[[float], float] = math.exp if fit.model == "quasi_renewal" else float
         peak = math.log(fit.factor) if fit.model == "quasi_renewal" else fit.factor
-        low, high, inside = _factor_range(fit, peak, floor)
+        low, high, inside = factor_range(fit, peak, floor)
         found[FACTOR_NAMES[fit.model]] = FitInterval(low=as_factor(low), high=as_factor(high))
         count = 7 if fit.history.failures < 5000 else 4
         for place in {*spaced(low, peak, count)[:-1], *spaced(peak, high, count)[1:], *inside}:
@@ -41,7 +41,7 @@ def intervals(fit: RepairEstimate) -> dict[str, FitInterval]:
     return {"shape": shape, "scale": outline.interval(np.exp(log_scales), fit.weibull.scale)} | found
 
 
-def _factor_range(fit: RepairEstimate, peak: float, floor: float) -> tuple[float, float, list[float]]:
+def factor_range(fit: RepairEstimate, peak: float, floor: float) -> tuple[float, float, list[float]]:
     """The outermost factors whose likelihood reaches `floor`, and the points of the grid that do."""
     profile = profile_of(fit.history, fit.model)
     grid = np.union1d(factor_grid(fit.history, fit.model), peak)

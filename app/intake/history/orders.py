@@ -1,0 +1,196 @@
+"""Records from a file with a row for each work order."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone
+
+import numpy as np
+
+from app.intake.history.rows import Record, Rows, known
+from app.intake.table import ask_for_column, is_blank, moment_of
+from app.intake.table.dates import DAY
+from app.intake.table.words import shown
+from solvers.core.errors import Fault, InputError
+from solvers.core.law import Floats, floats
+from solvers.core.result import Notice
+
+_HOUR = 3600
+
+
+@dataclass(slots=True)
+class _Stop:
+    """One or more orders that overlap. Moments are in seconds, durations in hours, and NaN is unknown."""
+
+    start: float
+    end: float
+    timed: bool
+    """Whether any of the orders says when it ended."""
+    downtime: float
+    repair_time: float
+    failure: bool
+
+
+class Orders:
+    """The orders of a file, within the time that was observed."""
+
+    def __init__(self, rows: Rows) -> None:
+        self._rows = rows
+        start = rows.dates["start"]
+        self._check_starts()
+        self.since = self._option("observed_from")
+        ends = self._ends()
+        dated = rows.kept & ~np.isnan(start.seconds)
+        self.until = self._option("observed_until")
+        if math.isnan(self.until):
+            self.until = float(np.fmax(start.seconds, ends)[dated].max(initial=start.seconds[dated].max()))
+            self._check_last_date(np.where(dated, np.fmax(start.seconds, ends), np.nan))
+        if self.since >= self.until:
+            detail = (
+                f"The record must start before it ends, on {self.written(self.until)}; set an earlier date."
+            )
+            raise InputError(detail, "/observed_from")
+        wanted = rows.kinds.failure | (rows.kinds.preventive & rows.options.preventive_renews)
+        self.assets = rows.assets()
+        rows.leave_out(~wanted, "not a failure")
+        rows.leave_out(np.isnan(start.seconds), "the start is missing or not a date", fault=True)
+        rows.leave_out(start.seconds > self.until, "after observed_until")
+        rows.leave_out(np.fmax(start.seconds, ends) < self.since, "before observed_from")
+        downtimes, repair_times = rows.durations("downtime_column"), rows.durations("repair_time_column")
+        columns = start.seconds, np.fmax(start.seconds, ends), ~np.isnan(ends), downtimes, repair_times
+        self._fields = list(zip(*(column.tolist() for column in (*columns, rows.kinds.failure)), strict=True))
+        self._numbers = rows.sheet.cells(rows.found["order_column"]) if "order_column" in rows.found else None
+
+    def written(self, seconds: float) -> str | None:
+        """A moment in ISO 8601, in the file's zone if it has one."""
+        if math.isnan(seconds):
+            return None
+        offset = self._rows.dates["start"].offset
+        moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(seconds))
+        return moment.replace(
+            tzinfo=None if offset is None else timezone(timedelta(seconds=offset))
+        ).isoformat()
+
+    def _check_starts(self) -> None:
+        rows, start = self._rows, self._rows.dates["start"]
+        if not rows.kept.any():
+            raise InputError("Every order is cancelled; check the export, or set cancelled_statuses.")
+        readable = np.count_nonzero(rows.kept & ~np.isnan(start.seconds))
+        if readable == 0 or readable < len(start.unreadable):
+            column, row = rows.found["start_column"], (start.unreadable or [0])[0]
+            detail = (
+                f"The column {shown(rows.sheet.header[column])} does not hold dates: line "
+                f"{rows.sheet.lines[row]} has {shown(rows.sheet.cells(column)[row])}. Write dates like "
+                "2024-01-31 14:30, or name another column as start_column."
+            )
+            choices = ask_for_column(rows.sheet, "start_column", "dates").choices
+            raise InputError.of([Fault("/start_column", detail, choices)])
+
+    def _option(self, name: str) -> float:
+        text = getattr(self._rows.options, name)
+        moment = math.nan if text is None else moment_of(text, self._rows.dates["start"])
+        if text is not None and math.isnan(moment):
+            raise InputError(
+                f"{shown(text)} is not a clear date; write it like 2024-12-31T18:00.", f"/{name}"
+            )
+        return moment
+
+    def _ends(self) -> Floats:
+        """When each order ended: its end, or else its start plus its downtime; NaN if unknown."""
+        rows = self._rows
+        starts = rows.dates["start"].seconds
+        downtimes = rows.durations("downtime_column")
+        ends = starts + _HOUR * np.where(downtimes < 1e6, downtimes, np.nan)
+        if "end" in rows.dates:
+            given = rows.dates["end"]
+            backwards = given.seconds < starts
+            same_day = given.seconds == starts // DAY * DAY  # an end that has no time of day
+            rows.warn("unreadable_cells", given.unreadable, "the end is not a date; it was taken as unknown.")
+            what = "the order ends before it starts; its end was taken as unknown."
+            rows.warn("end_before_start", backwards & ~same_day & rows.kept, what)
+            ends = np.where(given.seconds >= starts, given.seconds, ends)
+        return floats(ends)
+
+    def _check_last_date(self, moments: Floats) -> None:
+        """A mistyped year would stretch the last life of every asset."""
+        known_moments = np.sort(moments[~np.isnan(moments)])
+        if known_moments.size >= 10 and self.until - known_moments[-2] > np.ptp(known_moments[:-1]):
+            what = (
+                f"the date {self.written(self.until)} lies far after all others, and every asset is taken to "
+                "have run until then. Correct it, or set observed_until."
+            )
+            self._rows.warn("stray_date", moments == self.until, what)
+
+    def records(self) -> dict[str, Record]:
+        """The record of each asset, also of those that never failed."""
+        kept = self._rows.kept.tolist()
+        records = {name: self._record([row for row in own if kept[row]]) for name, own in self.assets.items()}
+        if self._rows.options.preventive_renews and not self._rows.kinds.preventive.any():
+            message = "preventive_renews is set, but no order was read as preventive; see preventive_types."
+            self._rows.sheet.notices.append(Notice(code="no_preventive_orders", message=message))
+        return records
+
+    def _merged(self, own: list[int], what: str) -> list[_Stop]:
+        sheet = self._rows.sheet
+        stops: list[_Stop] = []
+        seen = set()
+        for row in sorted(own, key=lambda row: self._fields[row][:2]):
+            stop = _Stop(*self._fields[row])
+            number = self._numbers[row] if self._numbers else ""
+            if stops and stop.start <= stops[-1].end:
+                last = stops[-1]
+                last.end, last.timed = max(last.end, stop.end), last.timed or stop.timed
+                # Stated downtimes that overlap cannot be added, so the span stands for them.
+                last.downtime = (
+                    _larger(last.downtime, stop.downtime) if stop.start == last.start else math.nan
+                )
+                last.repair_time = _larger(last.repair_time, stop.repair_time)
+                sheet.set_aside(sheet.lines[row], f"repeats or overlaps another {what}, and was joined to it")
+            elif number in seen and not is_blank(number):
+                sheet.set_aside(sheet.lines[row], "repeats the number of an earlier order")
+            else:
+                stops.append(stop)
+            seen.add(number)
+        return stops
+
+    def _record(self, own: list[int]) -> Record:
+        failures = self._merged([row for row in own if self._fields[row][-1]], "failure")
+        starts = [stop.start for stop in failures]
+        renewals = []
+        for row in own:
+            start, end, *_, failure = self._fields[row]
+            before = bisect_right(starts, end)
+            if failure:
+                continue
+            if before and failures[before - 1].end >= start:
+                self._rows.sheet.set_aside(self._rows.sheet.lines[row], "preventive work during a failure")
+            else:
+                renewals.append(row)
+        clock, opens_with_failure = self.since, False
+        lives, failed, counted = [], [], []
+        for stop in sorted(failures + self._merged(renewals, "renewal"), key=lambda stop: stop.start):
+            if stop.start > clock:
+                lives.append((stop.start - clock) / _HOUR)
+                failed.append(stop.failure)
+            elif stop.failure and not stop.start < self.since:
+                opens_with_failure = True
+            elif math.isnan(clock):
+                continue  # a renewal before the first failure
+            if stop.failure and not stop.start < self.since:
+                counted.append(stop)
+            clock = stop.end
+        spans = [(stop.end - stop.start) / _HOUR if stop.timed else math.nan for stop in counted]
+        return {
+            "intervals": lives,
+            "failed": None if all(failed) else failed,
+            "running": (self.until - clock) / _HOUR if clock < self.until else 0.0,
+            "opens_with_failure": opens_with_failure,
+            "downtimes": known(
+                [s.downtime if s.downtime > 0 else t for s, t in zip(counted, spans, strict=True)]
+            ),
+            "repair_times": known([stop.repair_time for stop in counted]),
+        }
+
+
+def _larger(one: float, other: float) -> float:
+    return other if math.isnan(one) or other > one else one
