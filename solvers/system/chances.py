@@ -46,7 +46,7 @@ def chances(
     result = own_chances(system, range(len(system.components)), age, working, duration, control)
     for trigger, dependents in system.guarded.items():
         group = [trigger, *dependents]
-        ages, states = (values[..., group].reshape(-1, len(group)) for values in (age, working))
+        ages, states = age[..., group].reshape(-1, len(group)), working[..., group].reshape(-1, len(group))
         found = trigger_chances(system, trigger, ages, states, duration, control)
         for whole, part in zip(result, found, strict=True):
             whole[..., trigger] = part.reshape(age.shape[:-1])
@@ -64,8 +64,8 @@ def own_chances(
 ) -> Chances:
     """The chances of components taken alone, as if there were no dependencies.
 
-    The last axis of `age` and `working` runs over `places`. A place may be listed many times, say once for each
-    action on it. For a guarded dependent `down` and `up` stand, but `log_quiet` gives way to its trigger's.
+    The last axis of `age` and `working` runs over `places`. A place may be listed many times, say once for
+    each action on it. For a guarded dependent `down` and `up` stand; `log_quiet` gives way to its trigger's.
     """
     parts = [system.components[place] for place in places]
     hazard = np.where(working, gains([part.lifetime for part in parts], age, duration), np.inf)
@@ -116,7 +116,7 @@ def _group_chances(
 def _weights(
     system: System, group: list[int], age: Floats, working: Flags, duration: float, control: Control | None
 ) -> tuple[Floats, Floats, Floats]:
-    """The chances that the head of the group ends down and quiet, ends up and quiet, or that one propagates."""
+    """The chances that the head of the group ends down and quiet, or up and quiet, or that any spreads."""
     parts = [system.components[place] for place in group]
     competing = system.failure_modes == "competing"
     local = np.where(working, gains([part.lifetime for part in parts], age, duration), 0.0)
@@ -162,9 +162,10 @@ def additive_survival(
     """1 less the chances of both kinds of failure, from their hazards by rows and places. Refused below 0."""
     alive = np.exp(-np.maximum(local, spread)) + np.expm1(-np.minimum(local, spread))
     if alive.min() < -1e-12:
-        row, column = np.unravel_index(alive.argmin(), alive.shape)
+        row, column = divmod(int(alive.argmin()), alive.shape[1])
+        name = system.components[places[column]].id
         raise InputError(
-            f"At age {spoken(age[row, column])}, the chances that '{system.components[places[column]].id}' fails "
+            f"At age {spoken(age[row, column])}, the chances that '{name}' fails "
             f"locally and by propagation add up to {spoken(1 - alive.min(), 6)}, so they cannot be those of "
             "disjoint events; use failure_modes 'competing'.",
             pointer_to("components", places[column], "propagation"),

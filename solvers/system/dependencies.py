@@ -61,7 +61,7 @@ def guarded_by(spec: SystemSpec, triggers: Triggers) -> dict[int, list[int]]:
 
 
 def circles_in_order(size: int, triggers: Triggers) -> list[tuple[list[int], list[int]]]:
-    """Sets of dependents that isolate each other (mostly of one), each with its triggers, which come first."""
+    """Sets of dependents that isolate each other (mostly of one), with their triggers, which come first."""
     if not any(trigger in triggers for above in triggers.values() for trigger in above):
         return [([dependent], list(above)) for dependent, above in triggers.items()]
     links = np.array([(dependent, trigger) for dependent, above in triggers.items() for trigger in above])

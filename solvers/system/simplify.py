@@ -2,24 +2,43 @@
 
 from collections import Counter
 
-from solvers.system.graph import Gate, Graph, GraphBuilder, node_of, renamed
+from solvers.system.graph import Graph, GraphBuilder, node_of, renamed
+from solvers.system.modules import find_modules
+
+_ROUNDS = 6
+# Gates rewritten over all rounds, which bounds the time spent on a huge graph.
+_MOST_REWRITES = 100_000
 
 
 def simplified(graph: Graph) -> Graph:
-    """The same failure logic, with nested gates of one kind merged and inputs that go together grouped."""
-    return _grouped(_merged(graph))
+    """The same failure logic. No rule brings in a negation."""
+    graph = _merged(graph)
+    if max(_uses(graph).values()) == 1:
+        return graph
+    for _ in range(min(_ROUNDS, _MOST_REWRITES // len(graph.gates))):
+        rewritten = _factored(graph)
+        if rewritten is graph:
+            break
+        graph = _merged(rewritten)
+    return _grouped(graph)
 
 
-def _kind(gate: Gate) -> int:
-    """1 for OR, -1 for AND, 0 for any other vote."""
-    return 1 if gate.k == 1 else -1 if gate.k == len(gate.inputs) else 0
+def _kinds(graph: Graph) -> list[int]:
+    """By node: 1 for OR, -1 for AND, 0 for any other vote or a component."""
+    return [0] * graph.size + [1 if k == 1 else -1 if k == len(inputs) else 0 for k, inputs in graph.gates]
+
+
+def _uses(graph: Graph) -> Counter[int]:
+    return Counter([i if i >= 0 else ~i for gate in graph.gates for i in gate.inputs])
+
+
+def _add(builder: GraphBuilder, kind: int, inputs: list[int], k: int = 1) -> int:
+    return builder.add(len(inputs) if kind < 0 else 1 if kind else k, inputs)
 
 
 def _merged(graph: Graph) -> Graph:
     """An OR takes over the inputs of an OR that only it uses, and likewise an AND."""
-    size, gates = graph.size, graph.gates
-    uses = Counter(node_of(i) for gate in gates for i in gate.inputs)
-    kinds = [0] * size + [_kind(gate) for gate in gates]
+    size, gates, kinds, uses = graph.size, graph.gates, _kinds(graph), _uses(graph)
     absorbed = {
         node_of(i)
         for node, gate in enumerate(gates, size)
@@ -40,9 +59,70 @@ def _merged(graph: Graph) -> Graph:
                 waiting.extend(j if i >= 0 else ~j for j in gates[node_of(i) - size].inputs[::-1])
             else:
                 inputs.append(i)
-        names[node] = builder.add(len(inputs) if kinds[node] < 0 else gate.k, renamed(inputs, names))
+        names[node] = _add(builder, kinds[node], renamed(inputs, names), gate.k)
     return builder.finish(names[-1])
 
 
+def _factored(graph: Graph) -> Graph:
+    """ab + ac becomes a(b + c) and a + ab becomes a, and likewise with AND and OR exchanged."""
+    size, kinds, uses = graph.size, _kinds(graph), _uses(graph)
+    members = [set(gate.inputs) for gate in graph.gates]
+    builder, names, changed = GraphBuilder(size), list(range(graph.top + 1)), False
+    for node, gate in enumerate(graph.gates, size):
+        kind, inputs = kinds[node], {i: names[i] if i >= 0 else ~names[~i] for i in gate.inputs}
+        if not kind:
+            names[node] = builder.add(gate.k, renamed(gate.inputs, names))
+            continue
+        terms = {i: graph.gate(i).inputs for i in inputs if i >= 0 and kinds[i] == -kind}
+        holders: dict[int, list[int]] = {}
+        for term in list(terms):
+            if not members[term - size].isdisjoint(members[node - size]):
+                del inputs[term], terms[term]
+                changed = True
+            elif uses[term] == 1:
+                for i in terms[term]:
+                    holders.setdefault(i, []).append(term)
+        for common in sorted(holders, key=lambda i: -len(holders[i])):
+            sharing = [term for term in holders[common] if term in terms]
+            if len(sharing) < 2:
+                continue
+            shared = set(terms[sharing[0]]).intersection(*(terms[term] for term in sharing))
+            factors = renamed([i for i in terms[sharing[0]] if i in shared], names)
+            rests = [renamed([i for i in terms.pop(term) if i not in shared], names) for term in sharing]
+            if all(rests):
+                factors.append(_add(builder, kind, [_add(builder, -kind, rest) for rest in rests]))
+            inputs[sharing[0]], changed = _add(builder, -kind, factors), True
+            for term in sharing[1:]:
+                del inputs[term]
+        names[node] = _add(builder, kind, list(inputs.values()))
+    return builder.finish(names[-1]) if changed else graph
+
+
 def _grouped(graph: Graph) -> Graph:
-    return graph
+    """Independent inputs that only ever appear together, in gates of one kind, get a gate of their own."""
+    size, kinds = graph.size, _kinds(graph)
+    modules = find_modules(graph)
+    independent = {i for module in modules if not module.plain for i in module.variables}
+    places: dict[int, list[tuple[int, bool]]] = {}
+    for node, gate in enumerate(graph.gates, size):
+        for i in gate.inputs:
+            if node_of(i) in independent:
+                places.setdefault(node_of(i), []).append((node, i >= 0))
+    groups: dict[tuple[tuple[int, bool], ...], list[int]] = {}
+    for i, parents in places.items():
+        if {kinds[node] if plain else -kinds[node] for node, plain in parents} in ({1}, {-1}):
+            groups.setdefault(tuple(parents), []).append(i)
+    builder, names = GraphBuilder(size), list(range(graph.top + 1))
+    due: dict[int, list[tuple[int, list[int]]]] = {}
+    for ((node, plain), *_), members in groups.items():
+        if len(members) > 1:
+            due.setdefault(node, []).append((kinds[node] if plain else -kinds[node], members))
+    if not due:
+        return graph
+    for node, gate in enumerate(graph.gates, size):
+        for kind, members in due.get(node, ()):
+            group = _add(builder, kind, renamed(members, names))
+            for i in members:
+                names[i] = group
+        names[node] = _add(builder, kinds[node], renamed(gate.inputs, names), gate.k)
+    return builder.finish(names[-1])

@@ -7,14 +7,14 @@ from scipy import special
 
 from solvers.core.control import Control
 from solvers.core.envelope import Z95, verification
-from solvers.core.law import Floats, Law
+from solvers.core.law import Floats, Law, floats
 from solvers.core.result import Interval, Verification
 from solvers.system.dependencies import circles_in_order
 from solvers.system.graph import Graph
 from solvers.system.system import Flags, System
 
 _REPLICATIONS = 200_000
-_MOST_DRAWS = 40_000_000
+_MOST_DRAWS = 20_000_000
 _DRAWS_AT_ONCE = 1_000_000
 
 
@@ -38,7 +38,7 @@ def play_mission(
     age, working = age.T, working.T
     local, spread = np.empty(age.shape), np.full(age.shape, np.inf)
     for i, part in enumerate(system.components):
-        draw = rng.random(age.shape[1])
+        draw = floats(rng.random(age.shape[1]))
         if part.lifetime is None:
             local[i] = np.where(draw < (part.probability or 0.0), duration, np.inf)
             continue
@@ -65,13 +65,11 @@ def play_mission(
 
 def _ring(law: Law, age: Floats, draw: Floats, duration: float) -> Floats:
     """When clocks ring, by inversion of uniform draws; infinity if not within the mission."""
-    with np.errstate(divide="ignore"):
-        hazard = -np.log1p(-draw)
     alike = age.min() == age.max()
-    rings = np.flatnonzero(hazard < law.hazard_gain(age[:1] if alike else age, duration))
+    rings = np.flatnonzero(draw < -np.expm1(-law.hazard_gain(age[:1] if alike else age, duration)))
     times, ages = np.full(len(age), np.inf), age[rings]
     before = law.cumulative_hazard(ages)
-    ends = np.where(np.isinf(before), ages, law.inverse_hazard(before + hazard[rings]))
+    ends = np.where(np.isinf(before), ages, law.inverse_hazard(before - np.log1p(-draw[rings])))
     times[rings] = np.clip(ends - ages, 0.0, duration)
     return times
 

@@ -9,6 +9,7 @@ from app.intake.open_psa.markup import parse
 from app.intake.reader import Intake, Reader
 from app.validation import validate
 from solvers.core.control import Control
+from solvers.core.errors import InputError
 from solvers.core.result import Notice
 from solvers.core.spec import Name, NonNegative, Spec
 from solvers.system.reliability.schema import ReliabilityRequest, ReliabilityResult
@@ -31,6 +32,8 @@ def read(body: bytes, options: OpenPsaOptions, control: Control) -> Intake:
     formulas = Formulas(definitions)
     top = formulas.top(options.top)
     gates, events = formulas.under(top)
+    if not events and not formulas.constants(gates):
+        raise InputError(f"The gates under '{top}' form a loop and lead to no event; remove one of its links.")
     expressions = Expressions(definitions, options.mission_time)
     components = [{"id": event.id, **expressions.failure_of(event)} for event in events]
     document: dict[str, Any] = {

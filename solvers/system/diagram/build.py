@@ -4,14 +4,15 @@ import numpy as np
 
 from solvers.core.control import Control
 from solvers.system.diagram.conditional import conditional
+from solvers.system.diagram.contest import contest
 from solvers.system.diagram.flat import Diagram, Indexes, ModuleDiagram
-from solvers.system.diagram.order import depth_first
-from solvers.system.diagram.program import program_of
-from solvers.system.diagram.table import Table
 from solvers.system.errors import DiagramTooLargeError, check_time
 from solvers.system.graph import Gate, Graph
 from solvers.system.modules import Module, find_modules
 from solvers.system.system import System
+
+# A vote is a grid of cells. Among shared inputs, programs take the memory of this many nodes a cell.
+_NODES_PER_CELL = 8
 
 
 def build_diagram(system: System, control: Control) -> Diagram:
@@ -24,19 +25,19 @@ def build_diagram(system: System, control: Control) -> Diagram:
 
 
 def module_diagram(graph: Graph, module: Module, control: Control, room: int | None = None) -> ModuleDiagram:
-    """The diagram of one module, in at most `room` nodes (by default, the limit). Raises as `build_diagram`."""
+    """The diagram of one module, in at most `room` nodes (by default, the limit). It raises likewise."""
     check_time(control)
     room = control.limits.diagram_nodes if room is None else room
-    if sum(k * (len(inputs) - k + 1) for k, inputs in map(graph.gate, module.gates)) > room:
+    cells = sum(k * (len(inputs) - k + 1) for k, inputs in map(graph.gate, module.gates))
+    if cells * (1 if module.plain else _NODES_PER_CELL) > room:
         raise _too_large(module, control)
     if module.plain:
         level, low, high = _vote(graph.gate(module.node).k, len(module.variables))
         return ModuleDiagram(module.node, module.variables, level, low, high, len(level) - 1)
-    order = depth_first(graph, module)
-    table = Table(order, *program_of(graph, module, order), control)
-    if not table.advance(np.inf, room):
+    diagram = contest(graph, module, control, room)
+    if diagram is None or len(diagram.level) - 2 > room:
         raise _too_large(module, control)
-    return table.finished(module.node)
+    return diagram
 
 
 def _vote(k: int, n: int) -> tuple[Indexes, Indexes, Indexes]:

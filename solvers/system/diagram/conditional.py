@@ -26,7 +26,7 @@ class Conditional(NamedTuple):
     slope: Floats
     """Their difference, which keeps its digits even where they agree in all of theirs."""
     precise: bool
-    """False if time or work ran out first, so that tiny slopes are right only to 1e-16 of the top's chance."""
+    """False if time or work ran out first, so tiny slopes are right only to 1e-16 of the top's chance."""
 
 
 def conditional(diagram: Diagram, down: Floats, up: Floats, control: Control) -> Conditional:

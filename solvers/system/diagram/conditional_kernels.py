@@ -32,9 +32,9 @@ def gather(
 ) -> None:
     """Pass the chance of reaching each entry in [start, end) down, and add up by variable.
 
-    A row of `place` is a variable's place and the end of its module's. A row of `sums` is its module's (down, up)
-    on paths that find it failed, the same on paths that find it working, the slope, and the size of the slope's
-    terms. Paths that never test it add (down, up) to a range of places in the segment tree `skipped`.
+    A row of `place` is a variable's place and the end of its module's. A row of `sums` is its module's
+    (down, up) on paths that find it failed, the same on paths that find it working, the slope, and the size
+    of the slope's terms. Paths that never test it add (down, up) to a range in the segment tree `skipped`.
     """
     leaves = len(skipped) // 2
     for i in range(end - 1, start - 1, -1):
@@ -72,7 +72,7 @@ def differences(
     memo: Floats,
     budget: int,
 ) -> int:
-    """For each wanted entry, high's chance of being down less low's. Returns how many the budget sufficed for.
+    """For each wanted entry, high's chance of being down less low's. Returns how many fit the budget.
 
     Where subtraction would cancel, both are split on their first variable, until they are equal or far apart.
     A row of `memo` is two entries and their difference.

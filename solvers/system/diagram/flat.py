@@ -17,8 +17,8 @@ class ModuleDiagram(NamedTuple):
     """The reduced ordered diagram of one module, without complemented edges.
 
     Entry 0 is the leaf "up" and entry 1 the leaf "failed"; both have the level `len(variables)`. Any other
-    entry i tests `variables[level[i]]` and goes on to `high[i]` if that has failed, else to `low[i]`; both are
-    below i. The arrays may be shared between modules: do not write to them.
+    entry i tests `variables[level[i]]` and goes on to `high[i]` if that has failed, else to `low[i]`; both
+    are below i. The arrays may be shared between modules: do not write to them.
     """
 
     node: int
@@ -64,7 +64,7 @@ class Diagram:
 
         The last axis of the arguments runs over all components; a first may run over states.
         """
-        rows = [np.require(values.reshape(-1, self.size), np.float64, "CW") for values in (down, up)]
+        rows = [np.require(values.reshape(-1, self.size), np.float64, ["C", "W"]) for values in (down, up)]
         top = passes.evaluate_rows(self.entries, self.spans, rows[0], rows[1])
         return top[:, 0].reshape(down.shape[:-1]), top[:, 1].reshape(down.shape[:-1])
 
@@ -79,7 +79,7 @@ class Diagram:
         return float(top[0]), float(top[1]), slope[: self.size]
 
     def values(self, down: Floats, up: Floats) -> tuple[Floats, Floats]:
-        """For one state: rows of (down, up) for each node of the graph that is a variable, and each entry."""
+        """For one state: rows of (down, up) by node of the graph (variables only), and by entry."""
         chance, value = np.zeros((self.spans[-1, 0] + 1, 2)), np.empty((len(self.entries), 2))
         chance[: self.size, 0], chance[: self.size, 1] = down, up
         passes.evaluate(self.entries, self.spans, chance, value)

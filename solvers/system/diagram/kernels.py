@@ -1,7 +1,7 @@
 """The compiled core of diagram construction, after Brace, Rudell and Bryant (1990).
 
-A node is a row (level, low, high, next in its bucket), and comes after its children. An edge is twice a node's
-index, plus 1 if it is complemented; edge 0 is false and edge 1 true. Low edges are never complemented.
+A node is a row (level, low, high, next in its bucket), and comes after its children. An edge is twice its
+index, plus 1 if complemented; edge 0 is false and edge 1 true. Low edges are never complemented.
 Every kernel does a bounded amount of work, so that the caller can heed the clock.
 """
 
@@ -19,7 +19,7 @@ DONE, PAUSED, FULL = range(3)
 
 
 @kernel
-def _hash(a: int, b: int, c: int) -> int:
+def _hash(a: np.int64, b: np.int64, c: np.int64) -> np.int64:
     mixed = (a * 0x1E3779B97F4A7C15 + b) * 0x3F58476D1CE4E5B9 + c * 0x14D049BB133111EB
     return mixed >> 32
 
@@ -33,6 +33,7 @@ def run(
     cache: Indexes,
     stack: Indexes,
     state: NDArray[np.int64],
+    finished_at: NDArray[np.int64],
     budget: int,
 ) -> int:
     """Go on with a program of conjunctions for at most `budget` expansions.
@@ -54,7 +55,7 @@ def run(
                 f, g = g, f
             if f == 0 or f == g ^ 1:
                 found = np.int64(0)
-            elif f == 1 or f == g:  # noqa: SIM109
+            elif f == 1 or f == g:
                 found = g
             else:
                 slot = _hash(f, g, np.int64(0)) & cache_mask
@@ -100,7 +101,7 @@ def run(
                 cache[slot, 0], cache[slot, 1], cache[slot, 2] = f, g, found
             if not depth:
                 if outcome == DONE:
-                    results[step] = found
+                    results[step], finished_at[step] = found, state[WORK] + work
                     step += 1
                 break
             stack[depth - 1, 3] = found
@@ -130,7 +131,7 @@ def compact(
     start: int,
     end: int,
 ) -> int:
-    """Move the marked nodes in [start, end) down to `used` and on, into fresh buckets. Returns the new `used`."""
+    """Move the marked nodes in [start, end) to `used` and on, into fresh buckets. Returns the new `used`."""
     for n in range(start, end):
         if marks[n]:
             level, low = np.int64(nodes[n, 0]), np.int64(2 * moved[nodes[n, 1] >> 1])

@@ -24,6 +24,7 @@ class Table:
         count = len(variables)
         self._results = np.zeros(len(program), dtype=np.int32)
         self._results[: count + 1] = 2 * np.arange(count + 1)
+        self._finished_at = np.zeros(len(program), dtype=np.int64)
         self._last_use = np.zeros(len(program), dtype=np.int64)
         np.maximum.at(self._last_use, program.ravel() >> 1, np.arange(2 * len(program)) >> 1)
         self._last_use[answer >> 1] = len(program)
@@ -46,10 +47,14 @@ class Table:
         return len(self._nodes)
 
     @property
-    def progress(self) -> float:
-        """The share of the program that has been run."""
-        start = len(self.variables) + 1
-        return float(self._state[STEP] - start) / max(1, len(self._program) - start)
+    def steps(self) -> int:
+        """The length of the program."""
+        return len(self._program)
+
+    def standing(self, work: int) -> tuple[int, int]:
+        """How far it had got after that much work: more steps is better, and then less work for them."""
+        done = int(np.searchsorted(self._finished_at[: self._state[STEP]], work, side="right"))
+        return done, -int(self._finished_at[done - 1])
 
     def advance(self, work: float, limit: int) -> bool | None:
         """Go on until `work` expansions in all: True once finished, None if it needs over `limit` nodes."""
@@ -58,7 +63,9 @@ class Table:
             if self._full and not self._make_room(limit):
                 return None
             arrays = self._program, self._results, self._nodes, self._buckets, self._cache, self._stack
-            outcome = kernels.run(*arrays, self._state, int(min(_SLICE, work - self.work)))
+            outcome = kernels.run(
+                *arrays, self._state, self._finished_at, min(_SLICE, 1 + int(work) - self.work)
+            )
             if outcome == DONE:
                 return True
             self._full = outcome == FULL
@@ -95,10 +102,10 @@ class Table:
         live = np.flatnonzero(self._last_use[:step] >= step)
         marks = self._marked(self._results[live])
         needed, stuck = int(np.count_nonzero(marks)) + 1, self._stuck_at == step
-        if self.capacity >= limit and (stuck or needed > 0.9 * limit):
+        if needed > 0.9 * limit or (stuck and self.capacity >= limit):
             return False
         growth = 4 if stuck or self.capacity < 1 << 20 else 1
-        capacity = max(needed, min(limit, max(4 * needed, growth * self.capacity, 4 * len(self._program))))
+        capacity = min(limit, max(4 * needed, growth * self.capacity, 8 * self.steps))
         self._stuck_at = step if len(self._cache) else -1
         slots = 1 << (capacity - 1).bit_length()
         self._buckets = np.zeros(slots, dtype=np.int32)

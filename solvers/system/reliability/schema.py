@@ -39,18 +39,18 @@ class ReliabilityMetrics(Model):
     unreliability: float
     """1 less the reliability, with all its digits however small. Unit: probability."""
     propagation_probability: float | None = None
-    """The part of that which is due to a propagated failure, if any component can propagate. Unit: probability."""
+    """The part of that due to a propagated failure, if any can propagate. Unit: probability."""
 
 
 class ComponentImportance(Model):
     """How much a component's own, local failure matters. The risk of propagation is held as it is."""
 
     probability: float
-    """Chance that it has failed by the end, given that nothing propagates or isolates it. Unit: probability."""
+    """Chance that it has failed by the end, if nothing propagates or isolates it. Unit: probability."""
     birnbaum: float
     """Unreliability if it fails, less unreliability if it does not. Unit: probability."""
     criticality: float | None = None
-    """birnbaum * probability / unreliability: the share of the unreliability that would go if it never failed.
+    """birnbaum * probability / unreliability: the share of the risk that would go if it never failed.
     Left out if the system cannot fail. Unit: fraction."""
     risk_achievement_worth: float | None = None
     """Unreliability if it fails, over unreliability. Left out if the system cannot fail. Unit: none."""
