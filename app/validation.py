@@ -25,6 +25,7 @@ _WORDING = {
     "int_type": "Input should be a whole number, without quotes",
     "bool_type": "Input should be true or false",
     "recursion_loop": "The input is nested too deeply; flatten it",
+    "recursion_depth_exceeded": "The input is nested too deeply; flatten it",
 }
 _COMPARISONS = {
     "greater_than": ("gt", "above"),

@@ -33,7 +33,9 @@ def read(body: bytes, options: OpenPsaOptions, control: Control) -> Intake:
     top = formulas.top(options.top)
     gates, events = formulas.under(top)
     if not events and not formulas.constants(gates):
-        raise InputError(f"The gates under '{top}' form a loop and lead to no event; remove one of its links.")
+        raise InputError(
+            f"The gates under '{top}' form a loop and lead to no event; remove one of its links."
+        )
     expressions = Expressions(definitions, options.mission_time)
     components = [{"id": event.id, **expressions.failure_of(event)} for event in events]
     document: dict[str, Any] = {
