@@ -51,6 +51,8 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("age-replacement", "solvers.replacement.age"),
     Entry("periodic-replacement", "solvers.replacement.periodic"),
     Entry("quasi-renewal", "solvers.replacement.quasi_renewal"),
+    Entry("imperfect-maintenance", "solvers.replacement.imperfect"),
+    Entry("overhaul", "solvers.replacement.overhaul"),
     # Markov models
     Entry("restart-state", "solvers.markov.restart"),
     Entry("redundancy", "solvers.markov.redundancy"),

@@ -24,14 +24,14 @@ class Chosen:
     notices: list[Notice]
 
 
-def scores(model: AnyStrategy, counts: Ints, x: Floats) -> tuple[Floats, Floats]:
+def scores(model: AnyStrategy, counts: Ints, x: Floats, limits: bool = True) -> tuple[Floats, Floats]:
     """The objective, as something to minimise, and by how much the limits are broken."""
     cycle = model.cycle(counts, x[:1] if (x == x[:1]).all() else x)
     rate, lost, spec = cycle.cost_rate, cycle.unavailability, model.spec
     excess = np.zeros(x.shape)
-    if spec.min_availability:
+    if limits and spec.min_availability:
         excess += np.maximum(lost - (1 - spec.min_availability) * (1 - _MARGIN), 0.0)
-    if spec.max_cost_rate is not None:
+    if limits and spec.max_cost_rate is not None:
         excess += np.maximum(rate / spec.max_cost_rate - 1 + _MARGIN, 0.0) if spec.max_cost_rate else rate
     values = np.where(np.isfinite(rate + lost), rate if model.by_cost else lost, np.inf)
     return np.broadcast_to(values, x.shape), excess
@@ -67,9 +67,9 @@ def grid_for(model: AnyStrategy, counts: Ints) -> Floats:
     return np.clip(grid, bounds[0] / scale, bounds[1] / scale)
 
 
-def best_of(model: AnyStrategy, counts: Ints, grid: Floats) -> Minimum:
+def best_of(model: AnyStrategy, counts: Ints, grid: Floats, limits: bool = True) -> Minimum:
     return minimise_rows(
-        lambda rows, x: scores(model, counts[rows], x),
+        lambda rows, x: scores(model, counts[rows], x, limits),
         grid,
         points=49 if counts.size <= 20 else 25 if counts.size <= 120 else 7,
         tie=model.tie,
@@ -82,7 +82,7 @@ def choose(model: AnyStrategy) -> Chosen:
     counts, open_ended = allowed_counts(model)
     grid = grid_for(model, counts)
     notices: list[Notice] = []
-    if open_ended and model.by_cost:
+    if open_ended and model.by_cost and model.counting == "repairs":
         kept = _before_idling(model, counts, grid, notices)
         counts, grid = counts[:kept], grid[:kept]
     found = best_of(model, counts, grid)

@@ -2,7 +2,7 @@
 
 from solvers.core.problem import Problem
 from solvers.replacement.age.fleet import FleetAges, optimal_ages
-from solvers.replacement.age.models import AgeReplacementRequest, AgeReplacementResult
+from solvers.replacement.age.schema import AgeReplacementRequest, AgeReplacementResult
 from solvers.replacement.age.solve import solve, solve_many
 
 __all__ = ["PROBLEM", "AgeReplacementRequest", "AgeReplacementResult", "FleetAges", "optimal_ages", "solve"]

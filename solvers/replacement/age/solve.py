@@ -10,9 +10,9 @@ from solvers.core.distributions import Weibull
 from solvers.core.envelope import MIN_COST_RATE, spoken
 from solvers.core.result import Notice
 from solvers.core.spec import from_never, to_never
+from solvers.replacement.age.cycle import RUN_TO_FAILURE, AgeReplacement, advice_for
 from solvers.replacement.age.fleet import weibull_ages
-from solvers.replacement.age.model import RUN_TO_FAILURE, AgeReplacement, advice_for
-from solvers.replacement.age.models import (
+from solvers.replacement.age.schema import (
     AgeReplacementDue,
     AgeReplacementDurations,
     AgeReplacementRequest,

@@ -29,8 +29,13 @@ class Kijima2Count(VirtualAgeCount):
 
     def solution(self, order: int) -> Solution:
         edges = self._edges()
-        generator, source = self._system(edges, order)
-        times, counts, rate = self._evolved(generator, source, order)
+        # A high order can be unstable where lives are far shorter than a panel; order 1 never is.
+        while not (evolved := self._evolved(*self._system(edges, order), order)):
+            order -= 1
+            if not order:
+                raise FloatingPointError("the failure rate overflows")
+        times, counts, rate = evolved
+        self.lowest_order = min(self.lowest_order, order)
 
         table = Interpolant()
         table.add(times, counts, 0, times.size - 1)
@@ -97,8 +102,8 @@ class Kijima2Count(VirtualAgeCount):
         scale = ((2 * degrees + 1) / width[:, None]).ravel()
         return blocks.transpose(0, 2, 1, 3).reshape(scale.size, -1) * scale[:, None], source.ravel() * scale
 
-    def _evolved(self, generator: Floats, source: Floats, order: int) -> tuple[Floats, Floats, float]:
-        """Times, M at those times, and its slope at the last."""
+    def _evolved(self, generator: Floats, source: Floats, order: int) -> tuple[Floats, Floats, float] | None:
+        """Times, M at those times, and its slope at the last; None if the system proves unstable."""
         span = 2.0**-4 / abs(generator).sum(axis=1).max()
         # exp(A t) - I is kept rather than exp(A t), or the slow panels' change would be rounded away.
         series = identity = np.eye(source.size)
@@ -116,6 +121,8 @@ class Kijima2Count(VirtualAgeCount):
             times.append(span * (1 + np.arange(1, later.shape[1] + 1) / later.shape[1]))
             counts.append(at_birth @ later[:order])
             rates.append(float(counts[-1][-1] - counts[-2][-1]) / span)
+            if not counts[-1].min() > counts[-2][-1] * 0.9 - 0.01:
+                return None
             bend = np.ptp(counts[-1] - rates[-1] * times[-1]) / counts[-1][-1]
             self._settled = span > 4 * self.median and 0 <= bend < 1e-9
             states = np.hstack([states, later])

@@ -13,6 +13,8 @@ from solvers.core.search import confined, log_grid
 from solvers.replacement.counts.base import FailureCount, within_reason
 from solvers.replacement.laws import median, spread
 
+_ORDER = 8
+
 Solution = tuple[Callable[[Floats], Floats], float]
 """M, and the final rate."""
 
@@ -23,9 +25,10 @@ class VirtualAgeCount(FailureCount):
     def __init__(self, law: Law, age_factor: float) -> None:
         self.law, self.age_factor = law, age_factor
         self.median, self.spread = median(law), spread(law)
+        self.lowest_order = _ORDER
         self.first_age = max(float(law.inverse_hazard(1e-6)), 1e-10 * self.median)
         with np.errstate(all="ignore"):
-            self._count, self.final_rate = self.solution(8)
+            self._count, self.final_rate = self.solution(_ORDER)
 
     @abstractmethod
     def solution(self, order: int) -> Solution:
@@ -39,7 +42,7 @@ class VirtualAgeCount(FailureCount):
         if isinstance(self.law, Weibull) and 0.8 <= self.law.shape <= 5:
             return 0.0
         with np.errstate(all="ignore"):
-            count, rate = self.solution(6)
+            count, rate = self.solution(max(self.lowest_order - 2, 1))
             if t == math.inf:
                 return 0.0 if rate == self.final_rate else float(abs(np.divide(rate, self.final_rate) - 1))
             ours, other = float(self(t)), float(within_reason(self.law, floats(t), count(floats(t))))

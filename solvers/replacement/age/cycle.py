@@ -9,7 +9,7 @@ from solvers.core.quadrature import expectation
 from solvers.core.result import Notice
 from solvers.core.search import Ints
 from solvers.replacement.age.integrals import PlainService, Service, WeightedService
-from solvers.replacement.age.models import (
+from solvers.replacement.age.schema import (
     AgeReplacementMetrics,
     AgeReplacementPolicy,
     AgeReplacementRequest,

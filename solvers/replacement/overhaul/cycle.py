@@ -1,0 +1,148 @@
+"""Overhauls at fixed intervals, minimal repairs in between, and a replacement at the end."""
+
+import numpy as np
+
+from solvers.core.control import Control
+from solvers.core.envelope import counted, spoken
+from solvers.core.law import Floats, floats
+from solvers.core.result import Notice
+from solvers.core.search import Ints
+from solvers.replacement.answer import answer
+from solvers.replacement.choosing import best_of, grid_for
+from solvers.replacement.cycle import Cycle, priced, until_renewal
+from solvers.replacement.fields import MOST_ACTIONS, mean_of
+from solvers.replacement.laws import final_hazard, repair_grid
+from solvers.replacement.overhaul.schema import (
+    OverhaulMetrics,
+    OverhaulPolicy,
+    OverhaulRequest,
+    OverhaulResult,
+)
+from solvers.replacement.replay import Replay
+from solvers.replacement.strategy import Choice, Strategy
+
+_DEFAULT_MOST = 50
+
+
+class Overhaul(Strategy[OverhaulRequest, OverhaulResult]):
+    result, policy, metrics = OverhaulResult, OverhaulPolicy, OverhaulMetrics
+    timing, counting = "period", "overhauls"
+
+    def __init__(self, spec: OverhaulRequest, control: Control) -> None:
+        super().__init__(spec, control)
+        self._durations = {name: mean_of(duration) for name, duration in vars(spec.durations).items()}
+        steps, kept = np.arange(MOST_ACTIONS + 50.0), spec.overhaul.age_factor or 0.0
+        # The ages at which a period can start, counted in periods.
+        self._starts = {
+            "kijima1": kept * steps,
+            "kijima2": np.append(0.0, np.cumsum(kept ** steps[1:])),
+            "brown_proschan": steps,
+        }[spec.overhaul.model]
+
+    def failures(self, counts: Ints, period: Floats) -> Floats:
+        """The sum of H(v + s) - H(v) over a cycle's periods, v being the age at the start of each.
+
+        Under Brown and Proschan's rule, (1 - p)^j (1 + p (n - j)) of them start at age j s, on average.
+        """
+        period, total = np.where(period < np.inf, period, 0.0), np.zeros((counts.size, period.shape[1]))
+        renewing = self.spec.overhaul.perfect_probability or 0.0
+        # A few starts at a time, to bound memory and to skip the cycles that are already over.
+        for first in range(0, int(counts.max()) + 1, 32):
+            steps = np.arange(first, min(first + 32, int(counts.max()) + 1))
+            rows = np.flatnonzero(counts[:, 0] >= first)
+            left = counts[rows] - steps
+            shares = np.where(left >= 0, (1 - renewing) ** steps * (1 + renewing * left), 0.0)[:, None]
+            lengths = (period[rows] if len(period) > 1 else period)[..., None]
+            ages = lengths * self._starts[steps]
+            gains = self.law.cumulative_hazard(ages + lengths) - self.law.cumulative_hazard(ages)
+            total[rows] += np.where(shares > 0, shares * np.fmin(gains, np.inf), 0.0).sum(axis=2)
+        return floats(total)
+
+    def cycle(self, counts: Ints, x: Floats) -> Cycle:
+        costs, durations = self.spec.costs, self._durations
+        harmless = not (costs.repair or durations["repair"])
+        up, failures, renews = until_renewal(
+            (counts + 1) * x, self.failures(counts, x), final_hazard(self.law), harmless
+        )
+        planned = durations["replacement"] + counts * durations["overhaul"]
+        down = planned * renews + priced(durations["repair"], failures)
+        parts = {
+            "repair": priced(costs.repair, failures),
+            "overhaul": costs.overhaul * counts * renews,
+            "replacement": costs.replacement * renews,
+            "downtime": priced(costs.downtime, down),
+        }
+        return Cycle(up, down, parts, failures, renews)
+
+    def grid(self) -> Floats:
+        return repair_grid(self.law, shortest=1 / MOST_ACTIONS)
+
+    def count_limits(self) -> tuple[int, int | None]:
+        return 0, self.spec.max_overhauls
+
+    def default_counts(self, least: int) -> int:
+        return _DEFAULT_MOST
+
+    def advice(self, choice: Choice) -> str:
+        if choice.time == np.inf:
+            return "Keep repairing, with no overhaul or replacement"
+        if not choice.count:
+            return f"Replace every {spoken(choice.time)} of operation, with no overhauls"
+        return (
+            f"Overhaul every {spoken(choice.time)} of operation, {counted(choice.count, 'time')}, "
+            f"and replace at {spoken((choice.count + 1) * choice.time)}"
+        )
+
+    def alternative(self) -> tuple[str, Choice]:
+        if final_hazard(self.law) < np.inf:
+            return "only repairing", Choice(np.inf)
+        # Only repairing has no finite cost here, so the alternative is the best plan without overhauls.
+        best = best_of(self, np.array([0]), self.grid()[None], limits=False)
+        return "replacing without overhauls", Choice(best.x)
+
+    def notices(self, choice: Choice, chosen: bool) -> list[Notice]:
+        if self.given("period") is None and choice.time == np.inf:
+            message = "Replacing never pays: the failure rate does not rise enough, so just keep repairing."
+            return [Notice(code="replacement_never_pays", message=message)]
+        return []
+
+    def count_at_limit(self, choice: Choice) -> Notice | None:
+        counts = np.unique(np.geomspace(max(choice.count, 1), MOST_ACTIONS, 5).round().astype(np.intp))
+        if counts[best_of(self, counts, grid_for(self, counts)).row] < MOST_ACTIONS:
+            return None
+        message = (
+            f"Replacing never pays: more overhauls keep doing better, up to the {MOST_ACTIONS:,} "
+            f"tried. The answer stops at {choice.count:,} only because of the limit on their number."
+        )
+        return Notice(code="replacement_never_pays", message=message)
+
+    def replay(self, choice: Choice, run: Replay) -> None:
+        spec, effect, everyone = self.spec, self.spec.overhaul, run.everyone
+        age, reserve = np.zeros(everyone.size), run.early_hazards()
+        for done in range(choice.count + 1):
+            # A unit fails each time that the hazard uses up its reserve.
+            reserve -= self.law.hazard_gain(age, choice.time)
+            who = everyone[reserve <= 0]
+            while who.size:
+                run.stop_for(who, spec.costs.repair, spec.durations.repair)
+                reserve[who] += run.hazards(who)
+                who = who[reserve[who] <= 0]
+            run.operate(everyone, choice.time)
+            if done == choice.count:
+                break
+            run.stop_for(everyone, spec.costs.overhaul, spec.durations.overhaul)
+            if effect.age_factor is None:
+                age = np.where(
+                    run.rng.random(age.size) < (effect.perfect_probability or 0), 0, age + choice.time
+                )
+            elif effect.model == "kijima1":
+                age = age + effect.age_factor * choice.time
+            else:
+                age = effect.age_factor * (age + choice.time)
+        run.stop_for(everyone, spec.costs.replacement, spec.durations.replacement)
+
+
+def solve(spec: OverhaulRequest, control: Control) -> OverhaulResult:
+    """With n overhauls, period s and N expected failures, a cycle costs replacement + n overhaul + N repair
+    and lasts (n + 1) s plus the durations of those actions (Hamidcha 2023, 3.6.1)."""
+    return answer(Overhaul(spec, control))
