@@ -43,9 +43,8 @@ class Gate:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                others = (header for header in message["headers"] if header[0] != b"x-content-type-options")
                 message["headers"] = [
-                    *others,
+                    *message["headers"],
                     (b"x-request-id", request_id),
                     (b"x-content-type-options", b"nosniff"),
                 ]
@@ -65,15 +64,14 @@ class Gate:
         finally:
             seconds = time.perf_counter() - start
             self._metrics.observe(scope["method"], path, status, seconds)
-            logs.event(
-                "request",
-                logging.DEBUG if status == 200 and path in _PROBES else logging.INFO,
-                method=scope["method"],
-                path=path[:200],
-                status=status,
-                seconds=round(seconds, 6),
-                **({"key": owner[:8]} if owner else {}),
-            )
+            fields = {
+                "method": scope["method"],
+                "path": path[:200],
+                "status": status,
+                "seconds": round(seconds, 6),
+            }
+            level = logging.DEBUG if status == 200 and path in _PROBES else logging.INFO
+            logs.request(level, fields | {"key": owner[:8]} if owner else fields)
             logs.request_id.reset(token)
 
     def _owner(self, authorization: bytes) -> str | None:

@@ -45,7 +45,7 @@ def _preferences(request: Request) -> dict[str, str]:
 
 
 def wants_job(request: Request) -> bool:
-    return "prefer" in request.headers and "respond-async" in _preferences(request)
+    return "respond-async" in _preferences(request)
 
 
 async def answer_as_job(request: Request, call: Call) -> Response:

@@ -8,6 +8,7 @@ from prometheus_client import (
     CollectorRegistry,
     Histogram,
     ProcessCollector,
+    disable_created_metrics,
     generate_latest,
 )
 from prometheus_client.core import GaugeMetricFamily
@@ -33,6 +34,7 @@ _ROUTES = {
 class Metrics:
     def __init__(self, pool: Pool, jobs: Jobs) -> None:
         self._pool, self._jobs = pool, jobs
+        disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         self._seconds = Histogram(
             "maintopt_request_duration_seconds",

@@ -2,18 +2,19 @@
 
 from functools import partial
 
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.call import Call, Operation, too_large
 from app.catalogue import ENTRIES, Entry, find
 from app.http.jobs import answer_as_job, wants_job
-from app.http.responses import json_response, result_response, wanted_format
+from app.http.responses import error_response, json_response, result_response, wanted_format
 from app.operations import perform
 from app.pool import Pool
 from solvers.core.control import Limits
-from solvers.core.errors import NotFoundError, suggest
+from solvers.core.errors import MaintoptError, NotFoundError, suggest
 from solvers.core.spec import Model
 
 
@@ -71,16 +72,17 @@ async def post_import(request: Request) -> Response:
 
 async def _answer(request: Request, entry: Entry, operation: Operation) -> Response:
     pool: Pool = request.app.state.pool
-    as_job = wants_job(request)
+    headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in request.scope["headers"]}
+    as_job = "prefer" in headers and wants_job(request)
     # Before the body is read, so that a flood of uploads cannot fill the memory.
     (request.app.state.intake if as_job else pool).check_room()
     call = Call(
         entry.name,
         operation,
-        await _body(request, pool.limits),
+        await _body(request, int(headers.get("content-length", 0)), pool.limits),
         tuple(request.query_params.multi_items()) if request.scope["query_string"] else (),
-        request.headers.get("content-type", ""),
-        request.headers.get("content-encoding", ""),
+        headers.get("content-type", ""),
+        headers.get("content-encoding", ""),
         curves=operation == "solve" and wanted_format(request) == "html",
     )
     if as_job:
@@ -91,8 +93,8 @@ async def _answer(request: Request, entry: Entry, operation: Operation) -> Respo
     )
 
 
-async def _body(request: Request, limits: Limits) -> bytes:
-    if int(request.headers.get("content-length", 0)) > limits.body_bytes:
+async def _body(request: Request, declared: int, limits: Limits) -> bytes:
+    if declared > limits.body_bytes:
         raise too_large(limits)
     chunks, size = [], 0
     async for chunk in request.stream():
@@ -101,6 +103,30 @@ async def _body(request: Request, limits: Limits) -> bytes:
             raise too_large(limits)
         chunks.append(chunk)
     return b"".join(chunks)
+
+
+def with_shortcut(app: ASGIApp) -> ASGIApp:
+    """The application, with `POST /v1/<problem>` taken past its middleware and router.
+
+    Those cost a small request about as much as its solve does.
+    """
+    entries = {f"/v1/{entry.name}": entry for entry in ENTRIES}
+
+    async def shortcut(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "POST" or scope["path"] not in entries:
+            return await app(scope, receive, send)
+        scope["app"] = app
+        request = Request(scope, receive)
+        try:
+            response = await _answer(request, entries[scope["path"]], "solve")
+        except Exception as error:
+            await (await error_response(request, error))(scope, receive, send)
+            if not isinstance(error, MaintoptError | ClientDisconnect):
+                raise
+        else:
+            await response(scope, receive, send)
+
+    return shortcut
 
 
 # These match any name, so they come after every other route under /v1.

@@ -87,7 +87,7 @@ def serve(host: str, port: int, settings: Settings) -> None:
             super().handle_exit(sig, frame)
 
     config = uvicorn.Config(
-        Gate(app, settings.key_list(), app.state.metrics),
+        Gate(problems.with_shortcut(app), settings.key_list(), app.state.metrics),
         host=host,
         port=port,
         timeout_graceful_shutdown=20,

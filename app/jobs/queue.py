@@ -18,7 +18,8 @@ _VERSION = f"format-{FORMAT}"
 _WORKFLOW = "run_part"
 # Batches have their own queue, so that a long one holds up no other job.
 _JOBS, _BATCHES = "jobs", "batches"
-_POLL_SECONDS = 0.1
+# A process is woken for the jobs that it accepts; it polls only for those of others.
+_POLL_SECONDS = 0.5
 # Only a backstop, as this also counts orderly restarts; the runner counts crashes.
 _MOST_RECOVERIES = 25
 

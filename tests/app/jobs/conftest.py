@@ -22,9 +22,3 @@ def new_store(request):
         return dict
     server = request.getfixturevalue("cluster")
     return lambda: {"database_url": server.new_database()}
-
-
-@pytest.fixture
-def gate(tmp_path):
-    """A file that does not exist yet, for the `until` of a held request."""
-    return tmp_path / "gate"

@@ -1,0 +1,85 @@
+"""The pool of solver threads, through a real server."""
+
+import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from tests.app.held import HELD
+from tests.app.jobs.calls import ended, held, submit
+from tests.servers import eventually, serving
+
+
+@pytest.fixture(scope="module")
+def http(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("pool"), program=HELD, workers=2, queue_size=1) as client:
+        yield client
+
+
+@contextmanager
+def posted(http, request):
+    """A connection on which the request has been sent; leaving hangs up."""
+    body = json.dumps(request).encode()
+    with socket.create_connection(("127.0.0.1", http.base_url.port), timeout=60) as connection:
+        head = b"POST /v1/held HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Length: %d\r\n\r\n"
+        connection.sendall(head % len(body) + body)
+        yield connection
+
+
+def answer(connection):
+    with connection.makefile("rb") as stream:
+        return json.loads(stream.read().partition(b"\r\n\r\n")[2])
+
+
+def load_becomes(http, busy, queued):
+    eventually(lambda: http.get("/health").json().items() >= {"busy": busy, "queued": queued}.items())
+
+
+def test_the_time_limit_gives_the_best_answer_so_far(http, gate):
+    result = http.post("/v1/held", json=held(gate, time_limit=0.1)).json()
+    assert (result["summary"], result["solver"]["stop_reason"]) == ("Cut short.", "time_limit")
+
+
+def test_hanging_up_stops_the_solver_and_gives_up_a_place_in_the_queue(http, gate):
+    with posted(http, held(gate)), posted(http, held(gate)):
+        load_becomes(http, 2, 0)
+        with posted(http, held(gate)):
+            load_becomes(http, 2, 1)
+        load_becomes(http, 2, 0)
+    load_becomes(http, 0, 0)
+    assert http.post("/v1/held", json={}).json()["summary"] == "Done."
+
+
+def test_a_full_queue_gives_503_while_health_and_jobs_still_answer(http, gate):
+    eventually(lambda: http.get("/ready").is_success)
+    with ExitStack() as stack:
+        connections = [stack.enter_context(posted(http, held(gate))) for _ in range(3)]
+        load_becomes(http, 2, 1)
+        refused = http.post("/v1/held", json={})
+        assert (refused.status_code, refused.headers["retry-after"]) == (503, "1")
+        assert refused.headers["content-type"] == "application/problem+json"
+        assert (http.get("/health").status_code, http.get("/ready").status_code) == (200, 503)
+        assert ended(http, submit(http, {}))["status"] == "succeeded"
+        gate.touch()
+        assert [answer(connection)["summary"] for connection in connections] == ["Done."] * 3
+
+
+def test_small_requests_pass_a_long_one_and_each_gets_its_own_answer(http, gate):
+    def label(n):
+        return http.post("/v1/held", json={"label": str(n)}).json()["label"]
+
+    load_becomes(http, 0, 0)
+    with posted(http, held(gate)), ThreadPoolExecutor(2) as threads:
+        load_becomes(http, 1, 0)
+        assert list(threads.map(label, range(200))) == [str(n) for n in range(200)]
+    load_becomes(http, 0, 0)
+
+
+def test_sigterm_answers_requests_under_way_with_their_best(tmp_path, gate):
+    with serving(tmp_path, program=HELD) as http, posted(http, held(gate)) as connection:
+        load_becomes(http, 1, 0)
+        http.process.terminate()
+        assert answer(connection)["solver"]["stop_reason"] == "stopped"
+        http.process.wait(60)
