@@ -45,6 +45,7 @@ class Entry:
 
 ENTRIES: tuple[Entry, ...] = (
     # Maintenance of systems
+    Entry("selective-maintenance", "solvers.system.selective"),
     # Reliability of systems
     Entry("system-reliability", "solvers.system.reliability", "app.intake.open_psa", "open-psa"),
     # Replacement and repair

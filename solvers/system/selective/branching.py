@@ -1,0 +1,226 @@
+"""The compiled depth-first search. It lists the plans within given limits, and can be paused and resumed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import kernel
+from solvers.core.law import Floats
+from solvers.system.selective.bounding import Scratch, best_case, cut, losses, relax
+from solvers.system.selective.net import Net
+from solvers.system.selective.terms import Ints
+
+# What the searches answer.
+DONE, PAUSED, FOUND = range(3)
+# The entries of `Trail.state`.
+DEPTH, RETREAT, NODES, PRUNED = range(4)
+TUNE = np.array([3, 0.4, 0.5, 0, 0, 0, 0, 0.0])
+
+
+class Trail(NamedTuple):
+    """Where a search stands."""
+
+    state: Ints
+    removed: Ints
+    """By point: 0, or 1 more than the depth at which it was ruled out."""
+    path: Ints
+    """By depth: the set, the first point of its upper part, 1 if that part is kept, 1 on the second visit."""
+    shares: Floats
+    """The mix at each of the latest depths, from which the second visit starts."""
+    tune: Floats
+
+
+@kernel
+def _shave(s: Scratch, removed: Ints, tag: int, base: Floats, price: Floats, limit: float) -> int:
+    """Rule out each point whose price, with the least `base` of every other set, is over the limit.
+
+    Returns how many went, or -1 if a set is left empty.
+    """
+    sets, total = len(s.ends) - 1, 0.0
+    least = np.empty(sets)
+    for v in range(sets):
+        least[v] = np.inf
+        for a in range(s.ends[v], s.ends[v + 1]):
+            least[v] = min(least[v], base[s.alive[a]])
+        total += least[v]
+    kept, start = 0, 0
+    for v in range(sets):
+        for a in range(start, s.ends[v + 1]):
+            if total + (price[s.alive[a]] - least[v]) > limit:
+                removed[s.alive[a]] = tag
+            else:
+                s.alive[kept] = s.alive[a]
+                kept += 1
+        if kept == s.ends[v]:
+            return -1
+        start, s.ends[v + 1] = s.ends[v + 1], kept
+    return start - kept
+
+
+@kernel
+def _spread(s: Scratch, blend: float) -> None:
+    """Make the mix of each set add up to 1 over the points that are left."""
+    for v in range(len(s.ends) - 1):
+        total, count = 0.0, s.ends[v + 1] - s.ends[v]
+        for a in range(s.ends[v], s.ends[v + 1]):
+            s.share[s.alive[a]] += blend / count
+            total += s.share[s.alive[a]]
+        for a in range(s.ends[v], s.ends[v + 1]):
+            s.share[s.alive[a]] /= total
+
+
+@kernel
+def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats, rounds: int) -> bool:
+    """Narrow the sets at the current node. False if it holds no plan within the limits."""
+    tag, sets, use = trail.state[DEPTH] + 1, len(s.ends) - 1, prices[4]
+    tune = trail.tune
+    for sweep in range(2):
+        for r in (0, 1, 3):
+            if limits[r] < np.inf and _shave(s, trail.removed, tag, prices[r], prices[r], limits[r]) < 0:
+                return False
+        if sweep and s.ends[sets] > sets:
+            return True
+        hazard = best_case(net, s)
+        losses(net, s, np.bool_(False))
+        if limits[2] < np.inf and _shave(s, trail.removed, tag, prices[2], s.loss, limits[2] - hazard) < 0:
+            return False
+        if sweep or s.ends[sets] == sets:
+            continue
+        _spread(s, 1e-3)
+        constant = 0.0
+        for turn in range(rounds):
+            weight = max(tune[2], 1 / (turn + 1)) if turn < 4 else 2 / (turn + 1)
+            step = min(tune[1], 2 / (turn + 2))
+            constant += weight * (cut(net, s, limits[2]) - constant)
+            for a in range(s.ends[sets]):
+                point = s.alive[a]
+                s.average[point] = weight * s.cut[point] + ((1 - weight) * s.average[point] if turn else 0.0)
+            s.average[-1] = constant
+            least, rate, mix = relax(s, s.average, use, limits[4])
+            size = abs(constant) + (rate * limits[4] if rate else 0.0)
+            if least + constant > limits[2] + 1e-13 * size:
+                return False
+            for a in range(s.ends[sets]):
+                s.share[s.alive[a]] *= 1 - step
+                s.loss[s.alive[a]] = s.average[s.alive[a]] + rate * use[s.alive[a]]
+            for v in range(sets):
+                s.share[s.picks[0, v]] += step * mix
+                s.share[s.picks[1, v]] += step * (1 - mix)
+            limit = limits[2] - constant + (rate * limits[4] if rate else 0.0) + 1e-13 * size
+            gone = _shave(s, trail.removed, tag, s.loss, s.loss, limit)
+            if gone < 0:
+                return False
+            if gone:
+                _spread(s, 1e-6)
+    return True
+
+
+@kernel
+def _choose(s: Scratch, prices: Floats, step: Ints, tune: Floats) -> None:
+    """Split the set whose mix matters most, and start with its likelier part."""
+    best = -1.0
+    for v in range(len(s.ends) - 1):
+        first, end = s.ends[v], s.ends[v + 1]
+        if end - first < 2:
+            continue
+        centre, spread, low, high, spend = 0.0, 0.0, np.inf, -np.inf, 0.0
+        for a in range(first, end):
+            centre += s.share[s.alive[a]] * s.average[s.alive[a]]
+            spend += s.share[s.alive[a]] * prices[4, s.alive[a]]
+            low, high = min(low, s.average[s.alive[a]]), max(high, s.average[s.alive[a]])
+        for a in range(first, end):
+            spread += s.share[s.alive[a]] * abs(s.average[s.alive[a]] - centre)
+        score = spread + tune[3] * (high - low) + tune[4] * (high - centre)
+        score *= (prices[4, s.alive[end - 1]] - prices[4, s.alive[first]]) ** tune[5]
+        if not score <= best:
+            best, split, lower = score, first + 1, s.share[s.alive[first]]
+            while split < end - 1 and prices[4, s.alive[split]] <= spend:
+                lower += s.share[s.alive[split]]
+                split += 1
+            step[0], step[1], step[2], step[3] = v, s.alive[split], lower < 0.5, 0
+
+
+@kernel
+def explore(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats, nodes: int) -> int:
+    """Visit at most so many nodes. On FOUND, `s.alive` starts with a plan within the limits.
+
+    Rows 0 to 3 of `prices` and `limits` are those of `Stage.rows`; row 4 is a weighted sum of cost and work.
+    """
+    state, removed, path, sets = trail.state, trail.removed, trail.path, len(s.ends) - 1
+    for _ in range(nodes):
+        depth = state[DEPTH]
+        if state[RETREAT]:
+            while depth and path[depth - 1, 3]:
+                depth -= 1
+            if not depth:
+                return DONE
+            path[depth - 1, 2], path[depth - 1, 3] = 1 - path[depth - 1, 2], 1
+            for point in range(len(removed)):
+                removed[point] *= removed[point] <= depth
+                s.share[point] = trail.shares[(depth - 1) % len(trail.shares), point]
+        if depth:
+            v, split, upper = path[depth - 1, 0], path[depth - 1, 1], path[depth - 1, 2]
+            for point in range(net.starts[v], net.starts[v + 1]):
+                if (point >= split) != upper and not removed[point]:
+                    removed[point] = depth + 1
+        count = 0
+        for v in range(sets):
+            for point in range(net.starts[v], net.starts[v + 1]):
+                s.alive[count] = point
+                count += not removed[point]
+            s.ends[v + 1] = count
+        state[DEPTH], state[RETREAT] = depth, 1
+        state[NODES] += 1
+        if not _examine(net, s, trail, prices, limits, int(trail.tune[0]) if depth else 30):
+            state[PRUNED] += 1
+        elif s.ends[sets] == sets:
+            return FOUND
+        else:
+            _choose(s, prices, path[depth], trail.tune)
+            for point in range(len(removed)):
+                trail.shares[depth % len(trail.shares), point] = s.share[point]
+            state[DEPTH], state[RETREAT] = depth + 1, 0
+    return PAUSED
+
+
+@kernel
+def wander(net: Net, s: Scratch, clock: Ints, prices: Floats, limits: Floats, until: int) -> int:
+    """Tabu search from the plan in `s.alive`, which answers FOUND on reaching one within the limits.
+
+    It spends while the hazard is too high and saves while it spends too much, each time where the rate of
+    exchange is best (strategic oscillation). `clock` holds the step, a random state and each set's last change.
+    """
+    sets, totals, use = len(s.ends) - 1, np.empty(5), prices[4]
+    while clock[0] < until:
+        hazard, saving = best_case(net, s), False
+        for r in range(5):
+            totals[r] = hazard if r == 2 else 0.0
+            for v in range(sets):
+                totals[r] += prices[r, s.alive[v]]
+            saving |= r != 2 and totals[r] > limits[r]
+        if not saving and totals[2] <= limits[2]:
+            return FOUND
+        losses(net, s, np.bool_(True))
+        clock[0] += 1
+        best, changed, chosen = -np.inf, -1, 0
+        for v in range(sets):
+            clock[1] = (clock[1] * 48271) % 2147483647
+            noise, now = clock[1] / 2147483647, s.alive[v]
+            recent = clock[2 + v] > 0 and clock[0] - clock[2 + v] < 2 + noise * min(10, sets / 2)
+            for point in range(net.starts[v], net.starts[v + 1]):
+                rise, extra = s.loss[point] - s.loss[now], use[point] - use[now]
+                lands = point != now and totals[2] + rise <= limits[2]
+                for r in (0, 1, 3):
+                    lands &= totals[r] + prices[r, point] - prices[r, now] <= limits[r]
+                if point == now or (recent and not lands) or (extra >= 0 if saving else rise >= 0):
+                    continue
+                if saving:
+                    merit = np.log(-extra) - np.log(max(rise, 1e-300))
+                else:
+                    merit = np.log(-rise) - np.log(max(extra, 1e-300))
+                merit += 0.5 * noise + 1e4 * lands
+                if merit > best:
+                    best, changed, chosen = merit, v, point
+        if changed >= 0:
+            s.alive[changed], clock[2 + changed] = chosen, clock[0]
+    return PAUSED

@@ -1,0 +1,100 @@
+"""Reduces modules to Pareto sets, from the inside out, as far as their size allows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.law import Floats
+from solvers.system.errors import check_time
+from solvers.system.modules import Module
+from solvers.system.selective.contest import Contest
+from solvers.system.selective.points import Origin, Points, paired
+from solvers.system.selective.sweep import MOST_ENTRIES, Step, steps_of, vote_steps
+
+_START = Points(np.zeros((1, 3)), (), Origin(np.zeros((1, 0), dtype=np.int64)))
+# Beyond this many values in a state hardly anything is dominated, and a sweep only lists plans.
+_NARROW = 24
+
+
+class Reduced(NamedTuple):
+    """What is left to choose."""
+
+    sets: list[Points]
+    """Those without nodes are blocks of the top series."""
+    knots: list[list[int]]
+    """For each block that is no single set: its modules that are none, the block itself last."""
+    hopeful: bool
+    """Whether more room might reduce more."""
+
+
+def reduce(contest: Contest, leaves: list[Points], room: int, rows: Floats, *, dominance: bool) -> Reduced:
+    """Reduce each module whose sets stay within `room` points. Points that break `rows` are dropped."""
+    layout = contest.situation.layout
+    source = {node: leaf for leaf in leaves for node in leaf.nodes}
+    sets = [leaf for leaf in leaves if not leaf.nodes]
+    unreduced: dict[int, list[int]] = {}
+    stuck, hopeful = set(), False
+    for node, module in list(layout.modules.items())[:-1]:
+        check_time(contest.control)
+        inner = [i for i in module.variables if i in unreduced]
+        unreduced[node] = nodes = [*(n for i in inner for n in unreduced.pop(i)), node]
+        if stuck.intersection(inner):
+            stuck.add(node)
+            continue
+        variables = [i for n in nodes for i in layout.modules[n].variables if i not in nodes]
+        parts = list({id(source[i]): source[i] for i in variables}.values())
+        if sum(len(part.nodes) for part in parts) > len(variables):
+            continue
+        steps = _steps(contest, module, nodes, parts)
+        points = _swept(contest, parts, steps, room, rows, dominance) if steps else None
+        if points is None:
+            stuck.add(node)
+            hopeful |= bool(steps) and max(len(step.kept) for step in steps) <= _NARROW
+            continue
+        for i in variables:
+            del source[i]
+        source[node] = Points(points.table, (node,), points.origin)
+        del unreduced[node]
+    sets += [source.pop(block).as_block() for block in layout.blocks if block in source]
+    sets += {id(points): points for points in source.values()}.values()
+    return Reduced(sets, [unreduced[block] for block in layout.blocks if block in unreduced], hopeful)
+
+
+def _steps(contest: Contest, module: Module, nodes: list[int], parts: list[Points]) -> list[Step]:
+    """The sweep of a module, or nothing if its diagram is too large. May put `parts` in a better order."""
+    layout = contest.situation.layout
+    if module.plain and len(nodes) == 1 and len(parts) == len(module.variables):
+        k, n = layout.graph.gate(module.node).k, len(parts)
+        parts.sort(key=lambda part: -len(part.table))
+        return vote_steps(k, n) if k * (n - k + 1) <= MOST_ENTRIES else []
+    diagram = layout.flattened(nodes, contest.control)
+    return steps_of(diagram, [part.nodes for part in parts]) if len(diagram.level) <= MOST_ENTRIES else []
+
+
+def _swept(
+    contest: Contest, parts: list[Points], steps: list[Step], room: int, rows: Floats, dominance: bool
+) -> Points | None:
+    state = _START
+    for source, program, kept in steps:
+        pairs = len(state.table) * len(parts[source].table)
+        if pairs > 1000:
+            check_time(contest.control)
+        space = max(
+            room if len(kept) <= _NARROW else min(room, contest.effort.points), len(parts[source].table)
+        )
+        found = paired(state, parts[source], space, rows, program, kept, dominance=dominance)
+        if found is None:
+            return None
+        state = found
+        contest.tally.dominated += pairs - len(state.table)
+    return state
+
+
+def joined(contest: Contest, blocks: list[Points], room: int, rows: Floats) -> list[Points]:
+    """Blocks of the top series, merged into as few sets as `room` allows."""
+    sets: list[Points] = []
+    for block in blocks:
+        check_time(contest.control)
+        both = paired(sets[-1], block, room, rows) if sets else None
+        sets[len(sets) - (both is not None) :] = [both or block]
+    return sets

@@ -1,0 +1,119 @@
+"""The request of selective maintenance. `MaintainedSystem` is the part that mission plans share."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from solvers.core.spec import Flag, Model, Name, NonNegative, PositiveCount, Probability
+from solvers.system.model import SystemComponent, SystemSpec
+
+Objective = Literal["min_cost", "max_reliability", "min_duration"]
+
+
+class SelectiveAction(Model):
+    """Something that can be done to a component. It leaves the component working."""
+
+    id: Name
+    """Its name, unique among the component's actions."""
+    cost: NonNegative = 0.0
+    """What it costs, labour aside. Unit: money."""
+    duration: NonNegative = 0.0
+    """How long it takes one crew. Unit: time."""
+    age_factor: Probability = 0.0
+    """Share of its age that the component keeps: 0 for a replacement, 1 for a minimal repair.
+    Unit: fraction."""
+    when: Literal["any", "failed", "working"] = "any"
+    """The state in which the component must be found."""
+
+
+class SelectiveComponent(SystemComponent):
+    """A part that can fail, and what can be done to it."""
+
+    actions: Annotated[list[SelectiveAction], Field(max_length=100)] = Field(default_factory=list)
+    """The actions, of which at most one is chosen."""
+    must_maintain: Flag = False
+    """Forbids leaving it alone."""
+
+    @model_validator(mode="after")
+    def _usable_actions(self) -> Self:
+        names = [action.id for action in self.actions]
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise ValueError(f"The action id '{twice}' is used twice here; give each action its own.")
+        if self.must_maintain and not names:
+            raise ValueError("'must_maintain' needs something to do; list at least one of 'actions'.")
+        return self
+
+
+class SelectiveMission(Model):
+    """The period of service that follows the maintenance."""
+
+    duration: NonNegative
+    """Its length. Unit: time."""
+    min_reliability: Probability | None = None
+    """Least acceptable chance that the system lasts through it. Unit: probability."""
+
+
+class SelectiveWindow(Model):
+    """The break in which the work is done. Its times may be in another unit than the mission's."""
+
+    duration: NonNegative | None = None
+    """Its planned length; no limit if left out. Unit: time."""
+    max_overrun: NonNegative = 0.0
+    """How far the work may run past that, at `costs.overrun_rate`. Unit: time."""
+    work: Literal["parallel", "sequential"] = "parallel"
+    """`parallel`: actions run side by side, all at once unless `crews` is given. `sequential`: one at a time."""
+    crews: PositiveCount | None = None
+    """Crews at work. Each does one action at a time, from start to end. Unit: count."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.duration is None and self.max_overrun:
+            raise ValueError("'max_overrun' counts from the end of the window; give its 'duration' too.")
+        if self.work == "sequential" and self.crews not in (None, 1):
+            raise ValueError("Sequential work is that of one crew; leave out either 'work' or 'crews'.")
+        return self
+
+
+class SelectiveCosts(Model):
+    """Costs beyond those of the actions."""
+
+    setup: NonNegative = 0.0
+    """Paid once if anything is done. Unit: money."""
+    labour_rate: NonNegative = 0.0
+    """Paid on the summed durations of the actions. Unit: money/time."""
+    overrun_rate: NonNegative = 0.0
+    """Paid on the time by which the work runs past `window.duration`. Unit: money/time."""
+
+
+class SelectivePolicy(Model):
+    """A maintenance plan."""
+
+    actions: dict[Name, Name] | None = None
+    """The id of the action on each component that gets one. In a request this is the whole plan, which is
+    then evaluated; `{}` is the plan of doing nothing."""
+
+
+class MaintainedSystem(SystemSpec):
+    """A system, and the terms on which it is maintained before a mission."""
+
+    components: Annotated[Sequence[SelectiveComponent], Field(min_length=1)]
+    """The parts of the system, with their actions."""
+    window: SelectiveWindow | None = None
+    """The time and the crews for the work. Without it there is no limit on either."""
+    costs: SelectiveCosts = SelectiveCosts()
+    """Costs beyond those of the actions."""
+    objective: Objective = "min_cost"
+    """What to optimise. Of equally cheap plans the more reliable wins; under the other two, the cheaper."""
+    budget: NonNegative | None = None
+    """Most that the work before a mission may cost in all. Unit: money."""
+
+
+class SelectiveRequest(MaintainedSystem):
+    """Which components to maintain in the break before a mission."""
+
+    mission: SelectiveMission
+    """The mission that follows."""
+    policy: SelectivePolicy | None = None
+    """A plan to evaluate, in place of choosing one."""
