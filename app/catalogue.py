@@ -64,6 +64,9 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("repair-fit", "solvers.fitting.repairs"),
     Entry("degradation-fit", "solvers.fitting.degradation"),
     # Inspection
+    Entry("inspection-schedule", "solvers.inspection.schedule"),
+    Entry("condition-monitoring", "solvers.inspection.monitoring"),
+    Entry("degradation-inspection", "solvers.inspection.degradation"),
     # Production and quality
     Entry("production-plan", "solvers.production.plan"),
     Entry("lot-sizing", "solvers.production.lot_sizing"),

@@ -44,6 +44,7 @@ Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Never = Literal["never"]
 Range = Annotated[tuple[NonNegative, NonNegative], AfterValidator(_ordered)]
+SignedRange = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 
 
 def from_never(value: float | Never) -> float:

@@ -19,12 +19,14 @@ class Axis:
     high: float
     integer: bool = False
     log: bool = False
-    """Search by ratios rather than differences; `low` must be positive."""
+    """Search by ratios rather than differences; `low + offset` must be positive."""
     never: bool = False
     """Infinity is a choice too."""
     least: float = 0.0
     most: float = math.inf
     """`least` and `most` are where the decision stops making sense; an optimum there draws no warning."""
+    offset: float = 0.0
+    """Added to the decision before ratios are taken, so that a `log` range can start at 0."""
 
     @property
     def free(self) -> bool:
@@ -41,9 +43,9 @@ class Axis:
         low, high = max(bounds[0], self.least), min(bounds[1], self.most)
         if self.integer:
             low, high = float(math.ceil(low)), float(math.floor(high))
-        if self.log and low == 0:
+        if self.log and low + self.offset == 0:
             low = min(self.low, high / 100)
-        if low > high or (self.log and high == 0):
+        if low > high or (self.log and high + self.offset == 0):
             raise InputError(
                 f"These bounds hold no possible value of {self.name}; widen them.",
                 "/bounds/" + self.name.replace(".", "/"),
@@ -57,7 +59,7 @@ class Axis:
         if place <= 0 or place >= 1 or self.low == self.high:
             return float(self.low if place <= 0 else self.high)
         if self.log:
-            value: float = self.low * (self.high / self.low) ** place
+            value: float = (self.low + self.offset) * self._ratio(self.high) ** place - self.offset
         else:
             value = self.low + (self.high - self.low) * place
         return float(round(value)) if self.integer else value
@@ -67,8 +69,11 @@ class Axis:
         if value <= self.low or value >= self.high:
             return float(value > self.low)
         if self.log:
-            return math.log(value / self.low) / math.log(self.high / self.low)
+            return math.log(self._ratio(value)) / (math.log(self._ratio(self.high)) or 1.0)
         return (value - self.low) / (self.high - self.low)
+
+    def _ratio(self, value: float) -> float:
+        return (value + self.offset) / (self.low + self.offset)
 
     def clipped(self, value: float) -> float:
         """The nearest value that the search may choose."""

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from solvers.core.compiled import kernel
-from solvers.core.law import Floats, Law
+from solvers.core.law import Floats, Law, floats
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
@@ -38,7 +38,7 @@ def tabulate(lower: Callable[[Floats], Floats], upper: Callable[[Floats], Floats
     """A table for `draw`, from the values that have probability p below them and p above them."""
     place = np.arange(_POINTS)
     tail = _LEAST * 2.0 ** (place >> _BITS) * (1 + (place % (1 << _BITS)) / (1 << _BITS))
-    return np.clip(np.concatenate([lower(tail), upper(tail)]), -1e300, 1e300)
+    return floats(np.clip(np.concatenate([lower(tail), upper(tail)]), -1e300, 1e300))
 
 
 @lru_cache(maxsize=64)

@@ -18,7 +18,7 @@ _POINTS = 25
 def profiles(
     model: Simulation, axes: Sequence[Axis], values: Point, cost_rate: float, control: Control, seed: int
 ) -> tuple[list[Curve], list[Notice]]:
-    """A curve for each axis with the other decisions held, and a warning if time ran out first.
+    """A curve for each free axis with the other decisions held, and a warning if time ran out first.
 
     Pass the axes as they were before `narrowed`, so that given decisions get a curve too. The points share
     their random numbers and are scaled to pass through the reported `cost_rate`, which has less noise.
@@ -44,7 +44,7 @@ def curves_along(
     try:
         for i, axis in enumerate(axes):
             points = {}
-            for x in _positions(axis, values[i]):
+            for x in _positions(axis, values[i]) if axis.free else ():
                 if control.should_stop():
                     raise Interrupted
                 if math.isfinite(y := cost((*values[:i], x, *values[i + 1 :]))):
@@ -57,7 +57,7 @@ def curves_along(
 
 
 def _positions(axis: Axis, value: float) -> list[float]:
-    if axis.log and value < math.inf:
+    if axis.log and not axis.offset and value < math.inf:
         grid = np.clip(value * np.geomspace(1 / 4, 4, _POINTS), axis.least, axis.most).tolist()
     else:
         grid = [axis.value(place) for place in np.linspace(0, 1, _POINTS).tolist()]
@@ -74,7 +74,7 @@ def _curve(axis: Axis, points: dict[float, float], value: float, cost_rate: floa
         title=f"Cost rate by {label}",
         x_label=label.capitalize(),
         y_label="Cost rate",
-        x_scale="log" if axis.log else "linear",
+        x_scale="log" if axis.log and not axis.offset else "linear",
         series=series,
         marks=[Mark(label="policy", x=value, y=cost_rate)] if value < math.inf else [],
     )

@@ -1,0 +1,1 @@
+"""Hidden failures: when to inspect, and what to do about what is found."""

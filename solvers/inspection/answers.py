@@ -1,0 +1,115 @@
+"""A costed policy, and what the three inspection problems do alike with one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic
+
+from solvers.core.control import Control
+from solvers.core.envelope import cut_short, not_verified, spoken, verification
+from solvers.core.result import Interval, MetricsT, Notice, PolicyT, Status, Verification
+from solvers.core.simulation.estimation import EndlessError, Estimate, estimate
+from solvers.core.simulation.race import Point
+from solvers.core.simulation.sampling import COST, LENGTH, SimulatedSpec, Simulation
+from solvers.core.simulation.search import Outcome
+
+DOWN = 2
+"""The column of time spent failed, in every inspection kernel."""
+
+
+@dataclass(frozen=True)
+class Answer(Generic[PolicyT, MetricsT]):
+    """A policy with its metrics, and how they were reached."""
+
+    strategy: str
+    values: Point
+    policy: PolicyT
+    metrics: MetricsT
+    status: Status
+    method: str
+    finished: bool = True
+    warnings: list[Notice] = field(default_factory=list)
+    uncertainty: dict[str, Interval] | None = None
+    """None for an answer by formula."""
+
+    @property
+    def cost_rate(self) -> float:
+        return float(getattr(self.metrics, "cost_rate"))  # noqa: B009
+
+    def interrupted(self) -> "Answer[PolicyT, MetricsT]":
+        """The same, marked as the best so far."""
+        others = [notice for notice in self.warnings if notice.code not in ("cut_short", "on_bound")]
+        status: Status = "feasible" if self.status == "optimal" else self.status
+        return replace(self, status=status, finished=False, warnings=[cut_short(), *others])
+
+    def fields(self, control: Control, downtime: float, more: Sequence[Notice] = ()) -> dict[str, Any]:
+        """The fields of a result that follow from the answer alone."""
+        return {
+            "status": self.status,
+            "policy": self.policy,
+            "metrics": self.metrics,
+            "uncertainty": self.uncertainty,
+            "warnings": [*self.warnings, *_cheap_downtime(self.cost_rate, downtime), *more],
+            "solver": control.info(self.method, finished=self.finished),
+        }
+
+
+def simulated(
+    strategy: str, outcome: Outcome, policy: PolicyT, metrics: MetricsT
+) -> Answer[PolicyT, MetricsT]:
+    """The answer that a simulation's outcome amounts to."""
+    down = outcome.estimate.interval(DOWN)
+    up = Interval(
+        low=max(0.0, 1 - down.high), high=min(1.0, 1 - down.low), standard_error=down.standard_error
+    )
+    return Answer(
+        strategy,
+        outcome.values,
+        policy,
+        metrics,
+        outcome.status,
+        "simulation" if outcome.status == "evaluated" else "simulation search with common random numbers",
+        outcome.finished,
+        outcome.warnings,
+        {"cost_rate": outcome.estimate.interval(), "availability": up},
+    )
+
+
+def replayed(
+    model: Callable[[], Simulation],
+    values: Sequence[float],
+    computed: float,
+    spec: SimulatedSpec,
+    control: Control,
+    metric: str = "cost_rate",
+    columns: tuple[int, int] = (COST, LENGTH),
+) -> tuple[Verification | None, list[Notice]]:
+    """Set a computed ratio beside its simulation, or say why not."""
+    sample = sampled(model, values, spec, control)
+    if sample is None or not sample.precise:
+        reason = "time ran out" if control.should_stop() else "a cycle takes too long to simulate"
+        return None, [not_verified(reason)]
+    # Events too rare to be sampled, and the formulas' own error, do not show in the standard error.
+    error = max(sample.error(*columns), 1e-5 * computed)
+    return verification(metric, computed, sample.rate(*columns), error, sample.replications), []
+
+
+def sampled(
+    model: Callable[[], Simulation], values: Sequence[float], spec: SimulatedSpec, control: Control
+) -> Estimate | None:
+    """An estimate that the answer can do without: None if time is up or a cycle is endless."""
+    try:
+        return (
+            None if control.should_stop() else estimate(model(), values, control, spec.seed, spec.precision)
+        )
+    except EndlessError:
+        return None
+
+
+def _cheap_downtime(cost_rate: float, downtime: float) -> list[Notice]:
+    if cost_rate < downtime:
+        return []
+    message = (
+        f"Staying failed for good costs {spoken(downtime)} per unit time, which is no more than this policy; "
+        "check that costs.downtime holds the whole loss."
+    )
+    return [Notice(code="downtime_too_cheap", message=message)]

@@ -1,0 +1,191 @@
+"""Optimising and ranking the strategies of a problem."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic
+
+from solvers.core.control import Control
+from solvers.core.curves import Curve, Series
+from solvers.core.errors import InputError
+from solvers.core.problem import Table
+from solvers.core.result import Interval, MetricsT, Notice, PolicyT, Result, Status
+from solvers.core.simulation.axes import Axis, bound_warnings
+from solvers.core.simulation.estimation import EndlessError, estimate
+from solvers.core.simulation.race import Point
+from solvers.core.simulation.sampling import SimulatedSpec, Simulation
+from solvers.core.simulation.search import Outcome, optimise
+from solvers.core.spec import Model
+from solvers.inspection.answers import Answer
+
+
+class RankedStrategy(Model, Generic[PolicyT, MetricsT]):
+    """A strategy with its best policy."""
+
+    strategy: str
+    """Its name."""
+    status: Status
+    """How its policy was reached, as for the result."""
+    policy: PolicyT
+    """Its decisions, which can be sent back as the `policy` of a request."""
+    metrics: MetricsT
+    """What it costs and achieves."""
+    uncertainty: dict[str, Interval] | None = None
+    """Intervals of its simulated metrics, by name."""
+    extra_cost_rate: float
+    """How much more it costs than the first. Unit: money/time."""
+    warnings: list[Notice]
+    """What to know before acting on it."""
+
+
+class _Share(Control):
+    """The control of one strategy among several, whose progress and best answer go to the whole."""
+
+    def __init__(self, whole: Control, index: int, count: int) -> None:
+        # Up to twice an even share of the time that is left, as few strategies use all of theirs.
+        super().__init__(whole.remaining * (2 / (count - index + 1)), whole.limits)
+        self._stopped = whole._stopped
+        self._whole, self._index, self._count = whole, index, count
+
+    def report(self, progress: float, stage: str = "") -> None:
+        self._whole.report((self._index + progress) / self._count, stage)
+
+    def offer(self, best: Callable[[], Result]) -> None:
+        self._whole.offer(best)
+
+
+@dataclass(frozen=True)
+class Turn(Generic[PolicyT, MetricsT]):
+    """One strategy's share of a request."""
+
+    strategy: str
+    control: Control
+    contained: list[Answer[PolicyT, MetricsT]]
+    """Answers of the simpler strategies that are special cases of this one."""
+    present: Callable[[Answer[PolicyT, MetricsT]], Result]
+
+    def simulate(
+        self,
+        model: Simulation,
+        axes: Sequence[Axis],
+        spec: SimulatedSpec,
+        guesses: Sequence[Point],
+        answer: Callable[[Outcome], Answer[PolicyT, MetricsT]],
+    ) -> Answer[PolicyT, MetricsT]:
+        """Search by simulation, and fall back on a contained policy that the final estimate finds cheaper."""
+        contained = sorted(self.contained, key=lambda simpler: simpler.cost_rate)
+        outcome = optimise(
+            model,
+            axes,
+            self.control,
+            spec.seed,
+            spec.precision,
+            starts=[*(simpler.values for simpler in contained), *guesses],
+            present=lambda interim: self.present(answer(interim)),
+        )
+        if contained and outcome.finished and contained[0].cost_rate < outcome.estimate.rate():
+            values = tuple(axis.clipped(x) for axis, x in zip(axes, contained[0].values, strict=True))
+            if values == contained[0].values:
+                again = estimate(model, values, self.control, spec.seed, spec.precision)
+                if again.precise:
+                    outcome = Outcome(values, again, outcome.status, True, bound_warnings(axes, values))
+        return answer(outcome)
+
+
+def run_strategies(
+    contains: Mapping[str, Sequence[str]],
+    solve: Callable[[Turn[PolicyT, MetricsT]], Answer[PolicyT, MetricsT]],
+    present: Callable[[Answer[PolicyT, MetricsT]], Result],
+    control: Control,
+    pinned: str | None,
+) -> tuple[Answer[PolicyT, MetricsT], list[Answer[PolicyT, MetricsT]], list[Notice]]:
+    """Solve each strategy of `contains`, which lists the simpler ones first, with those that it contains.
+
+    Returns the `pinned` strategy's answer or else the cheapest, the ranking, and warnings about strategies
+    that are missing from it. Of equal costs the simpler strategy comes first.
+    """
+    done: dict[str, Answer[PolicyT, MetricsT]] = {}
+    refused: dict[str, InputError] = {}
+
+    def leader(*more: Answer[PolicyT, MetricsT]) -> Answer[PolicyT, MetricsT]:
+        return min([*list(done.values()), *more], key=lambda a: (a.strategy != pinned, a.cost_rate))
+
+    for i, name in enumerate(contains):
+        if control.should_stop() and name != pinned and (done or pinned):
+            continue
+        share = _Share(control, i, len(contains))
+        contained = [done[other] for other in contains[name] if other in done]
+        try:
+            done[name] = solve(Turn(name, share, contained, lambda a: present(leader(a).interrupted())))
+        except EndlessError as error:
+            if name == pinned:
+                raise
+            refused[name] = error
+            continue
+        control.offer(lambda: present(leader().interrupted()))
+    if not done:
+        raise next(iter(refused.values()))
+    best = leader()
+    if len(done) + len(refused) < len(contains) or not all(
+        a.finished for a in done.values() if a is not best
+    ):
+        best = best.interrupted()
+    elif best.status != "feasible" and not pinned and len(done) > 1:
+        best = replace(best, status="feasible")
+    notices = [
+        Notice(
+            code="strategy_left_out", message=f"The {name} strategy is not ranked. {error.faults[0].detail}"
+        )
+        for name, error in refused.items()
+    ]
+    return best, sorted(done.values(), key=lambda answer: answer.cost_rate), notices
+
+
+def ranked(answers: Sequence[Answer[Any, Any]]) -> list[dict[str, Any]]:
+    """The fields of each `RankedStrategy`."""
+    return [
+        {name: getattr(a, name) for name in RankedStrategy.model_fields if name != "extra_cost_rate"}
+        | {"extra_cost_rate": a.cost_rate - answers[0].cost_rate}
+        for a in answers
+    ]
+
+
+def ranking_curve(answers: Sequence[Answer[Any, Any]]) -> Curve:
+    """A bar for each strategy, cheapest first."""
+    bars = Series(
+        name="cost rate", style="bars", x=[a.strategy for a in answers], y=[a.cost_rate for a in answers]
+    )
+    return Curve(
+        name="comparison",
+        title="Cost rate by strategy",
+        x_label="Strategy",
+        y_label="Cost rate",
+        series=[bars],
+    )
+
+
+def strategy_table(result: Mapping[str, Any]) -> Table:
+    """A row for each strategy that was solved, with its decisions."""
+    entries = result.get("comparison") or [result]
+    policies = [_flat(entry["policy"]) for entry in entries]
+    decisions = [name for name in dict.fromkeys(k for p in policies for k in p) if name != "strategy"]
+    rows = [
+        [e["strategy"], e["metrics"]["cost_rate"], e["metrics"]["availability"], *map(p.get, decisions)]
+        for e, p in zip(entries, policies, strict=True)
+    ]
+    return Table("Strategies", ["strategy", "cost_rate", "availability", *decisions], rows)
+
+
+def _flat(policy: Mapping[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in policy.items():
+        flat |= {f"{name}.{k}": v for k, v in value.items()} if isinstance(value, dict) else {name: value}
+    return flat
+
+
+def named_strategy(strategy: str | None, in_policy: str | None, compare: bool) -> None:
+    """Refuse a request that names its strategy in two ways that disagree."""
+    if strategy and in_policy and strategy != in_policy and not compare:
+        raise InputError(
+            f"This policy is one of the {in_policy} strategy, but the request names {strategy}; drop one.",
+            "/policy/strategy",
+        )
