@@ -54,7 +54,7 @@ class WearStress(Model):
 
 
 class WearCosts(Model):
-    """What each event costs."""
+    """The price of each action, and of downtime."""
 
     inspection: NonNegative = 0.0
     """Measuring the wear. Unit: money."""

@@ -104,7 +104,7 @@ class MonitoringShocks(Model):
 
 
 class MonitoringCosts(Model):
-    """What each event costs."""
+    """The price of each action, and of downtime."""
 
     inspection: NonNegative = 0.0
     """Measuring the wear. Unit: money."""

@@ -39,7 +39,7 @@ class InspectedComponent(Model):
 
 
 class ScheduleCosts(Model):
-    """What the system as a whole costs."""
+    """Costs that belong to no one component."""
 
     setup: NonNegative = 0.0
     """Paid once at an inspection that replaces anything. Unit: money."""
