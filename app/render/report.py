@@ -100,16 +100,16 @@ def _cards(result: Document) -> Iterator[Card]:
         return
     metric, metrics = result["goal"]["metric"], result.get("metrics", {})
     for name in dict.fromkeys((metric, "reliability", "availability", "cost")):
-        if name in metrics:
+        if name in metrics and (name == metric or metrics[name] not in (0, 1)):
             spread = result.get("uncertainty", {}).get(name)
             note = f"95% interval {shown(spread['low'])} to {shown(spread['high'])}" if spread else ""
             yield Card(label(name), shown(metrics[name]), note)
     if other := result.get("baseline"):
         is_cost = result["goal"]["direction"] == "min"
         words = ("Saving", "Extra") if is_cost else ("Gain", "Loss")
-        share = f" ({percent(abs(other['relative_saving']))})" if other.get("relative_saving") else ""
+        share = f"{percent(abs(other['relative_saving']))} " if other.get("relative_saving") else ""
         name = f"{words[other['saving'] < 0]}: {label(metric).lower()}"
-        yield Card(name, shown(abs(other["saving"])) + share, f"against: {other['description']}")
+        yield Card(name, shown(abs(other["saving"])), f"{share}against: {other['description']}")
     if check := result.get("verification"):
         note = f"simulated {label(check['metric']).lower()} {shown(check['estimate'])}"
         yield Card("Independent simulation", "agrees" if check["agrees"] else "DISAGREES", note)

@@ -16,9 +16,10 @@ _ACRONYMS = {word.lower(): word for word in ("MTBF", "MTTR", "AIC", "AICc", "BIC
 
 
 def label(name: str) -> str:
-    """A field name as a heading."""
-    words = " ".join(_ACRONYMS.get(word, word) for word in name.replace(".", ": ").split("_"))
-    return words[:1].upper() + words[1:]
+    """A field name as a heading. What follows a dot may be the user's own name for something, and stays."""
+    field, dot, rest = name.partition(".")
+    words = " ".join(_ACRONYMS.get(word, word) for word in field.split("_"))
+    return name if name.startswith("/") else words[:1].upper() + words[1:] + (dot and ": ") + rest
 
 
 def shown(value: Any) -> str:
