@@ -15,7 +15,7 @@ from app.call import Operation
 from app.catalogue import Entry
 from app.documents import Document
 from app.render.table import flattened, table_of
-from app.render.text import label, shown
+from app.render.text import label, layout, shown
 from maintopt import __version__
 from solvers.core.envelope import percent
 from solvers.core.problem import Table
@@ -32,7 +32,6 @@ REPORT_POLICY = f"default-src 'none'; script-src {SCRIPT_SOURCE}; style-src 'uns
 """A Content-Security-Policy under which only the report's own script runs."""
 
 _DETAIL_ROWS = 200
-_SENTENCE = 45
 _STATUS = {
     "optimal": "Optimal",
     "feasible": "Best found, not proved optimal",
@@ -60,7 +59,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(label=label, shown=shown, sentences=_sentence_columns)
+    environment.filters.update(label=label, shown=shown, layout=layout)
     return environment.get_template("report.html")
 
 
@@ -153,14 +152,3 @@ def _details(result: Document) -> Iterator[Table]:
             loose.append([label(name), value])
     if loose:
         yield Table("Other figures", ["", "value"], loose)
-
-
-def _sentence_columns(table: Table) -> list[int]:
-    """Columns of prose, which a wide table prints under each row instead."""
-    if len(table.columns) < 6:
-        return []
-    return [
-        index
-        for index in range(1, len(table.columns))
-        if any(isinstance(row[index], str) and len(str(row[index])) > _SENTENCE for row in table.rows)
-    ]

@@ -8,10 +8,13 @@ from app.catalogue import Entry
 from app.documents import Document
 from app.render.table import table_of
 from solvers.core.envelope import spoken
+from solvers.core.problem import Table
 
 _LISTED = 40
-_CELL = 28
+_SENTENCE = 45
+_ACROSS = 9
 _LINE = 110
+_SAID = ("summary", "warnings")
 _ACRONYMS = {word.lower(): word for word in ("MTBF", "MTTR", "AIC", "AICc", "BIC", "KS", "B10", "ID")}
 
 
@@ -46,23 +49,30 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def layout(table: Table) -> tuple[list[int], list[int], list[int]]:
+    """The columns that fit across a page; then the sentences and other figures, which go under each row."""
+    indexes = range(len(table.columns))
+    if len(indexes) <= 4:
+        return list(indexes), [], []
+    prose = [i for i in indexes[1:] if any(len(shown(row[i])) > _SENTENCE for row in table.rows)]
+    short = [i for i in indexes if i not in prose]
+    return short[:_ACROSS], prose, short[_ACROSS:]
+
+
 def text_of(entry: Entry, operation: Operation, document: Document) -> str:
-    """The summary, the warnings and the main table: in columns if they fit, or else a paragraph a row."""
+    """The summary, the warnings and the main table, for a terminal."""
     notes = [document["summary"], *(f"Warning: {warning['message']}" for warning in document["warnings"])]
     lines = [textwrap.fill(printable(note), _LINE) for note in notes] + [""]
     table = table_of(entry, operation, document).without_empty_columns()
     rows = [[printable(shown(cell)) for cell in row] for row in (table.columns, *table.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    if sum(widths) + 2 * len(widths) <= _LINE:
-        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if operation == "solve" and not entry.problem.table:
+        lines += [f"{name}: {cell}" for name, cell in zip(*rows, strict=True) if name not in _SAID]
     else:
-        for row in rows[1:]:
-            cells = [(name, cell) for name, cell in zip(rows[0], row, strict=True) if cell]
-            short = "; ".join(f"{name} {cell}" for name, cell in cells if len(cell) <= _CELL)
-            lines.append(textwrap.fill(short, _LINE, subsequent_indent="  "))
-            lines += [
-                textwrap.fill(cell, _LINE, initial_indent="  > ", subsequent_indent="    ")
-                for _, cell in cells
-                if len(cell) > _CELL
-            ]
+        across, prose, rest = layout(table)
+        widths = {i: max(len(row[i]) for row in rows) for i in across}
+        for row in rows:
+            lines.append("  ".join(row[i].ljust(width) for i, width in widths.items()).rstrip())
+            under = [*(row[i] for i in prose), ", ".join(f"{rows[0][i]}={row[i]}" for i in rest if row[i])]
+            if row is not rows[0]:
+                lines += [textwrap.indent(textwrap.fill(text, _LINE - 4), "    ") for text in under if text]
     return "\n".join(lines).rstrip() + "\n"

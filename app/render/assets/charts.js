@@ -3,6 +3,8 @@
   const COLOURS = ["#1565a7", "#d1600a", "#1b8a5a", "#8b4bb0", "#b3364d", "#6b6b00", "#0f8c9c", "#66727d"];
   const INK = "#1c2630";
   const colour = (index) => COLOURS[index % COLOURS.length];
+  const colourOf = ({ series }, index) =>
+    index > 0 && series[index].style === "points" && series[index - 1].style !== "points" ? INK : colour(index);
   const short = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
 
   function number(value, digits) {
@@ -101,7 +103,7 @@
       const crowd = taken.filter(([a, b]) => Math.abs(a - left) < 0.4 && Math.abs(b - top) < 0.07).length;
       taken.push([left, top]);
       draw.ring(left, top);
-      const text = `${short(mark.label, 30)} (${rounded(mark.x)}, ${rounded(mark.y)})`;
+      const text = `${short(mark.label, 30)} (${rounded(mark.x)}; ${rounded(mark.y)})`;
       const align = left < 0.25 ? "left" : left > 0.75 ? "right" : "center";
       draw.text(text, left, top, align, { dy: (top > 0.8 ? 1 : -1) * (18 + 16 * crowd) });
     }
@@ -121,12 +123,12 @@
       return [points.map((point, i) => point[0] + i * 1e-12), points.map((point) => point[1])];
     });
     const series = curve.series.map((s, i) => ({
-      stroke: colour(i),
+      stroke: colourOf(curve, i),
       width: 2,
       dash: i >= COLOURS.length ? [8, 6] : [],
       spanGaps: true,
       paths: { line: uPlot.paths.linear(), steps: uPlot.paths.stepped({ align: 1 }) }[s.style] ?? (() => null),
-      points: { show: s.style === "points" || (s.x.length === 1 && s.style !== "bars"), size: 6, fill: colour(i) },
+      points: { show: s.style === "points" || (s.x.length === 1 && s.style !== "bars"), size: 7, fill: colourOf(curve, i) },
     }));
     const under = (draw) =>
       bars.forEach((s, place) => {
@@ -176,6 +178,8 @@
   function show(curve, holder) {
     const named = curve.series.some((s) => typeof s.x[0] === "string");
     if (!curve.spans?.length && !curve.series.some((s) => s.x.length)) return append(holder, "p", "note", "Nothing to draw.");
+    // Data points go last, so that fitted lines do not hide them.
+    curve.series.sort((a, b) => (a.style === "points") - (b.style === "points"));
     const chart = (curve.spans?.length ? timeline : named ? barsByName : againstNumbers)(curve);
     const { x, y } = chart;
     const size = () => ({
@@ -207,7 +211,7 @@
     const legend = append(holder, "p", "legend");
     (curve.series.length > 1 ? curve.series : []).forEach((s, i) => {
       const item = append(legend, "span", "");
-      append(item, "i", "").style.background = colour(i);
+      append(item, "i", "").style.background = colourOf(curve, i);
       item.append(s.name);
     });
   }
