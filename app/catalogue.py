@@ -48,6 +48,7 @@ ENTRIES: tuple[Entry, ...] = (
     Entry("selective-maintenance", "solvers.system.selective"),
     # Reliability of systems
     Entry("system-reliability", "solvers.system.reliability", "app.intake.open_psa", "open-psa"),
+    Entry("mission-plan", "solvers.system.missions"),
     # Replacement and repair
     Entry("age-replacement", "solvers.replacement.age"),
     Entry("periodic-replacement", "solvers.replacement.periodic"),

@@ -119,7 +119,7 @@ class LogicReader:
         if self._coherent:
             raise InputError(
                 f"Maintenance is planned on trees of 'and', 'or' and 'at_least' gates; with '{field}' a "
-                "repair could fail the system. Rewrite the gate, or evaluate the tree with system-reliability.",
+                "repair could fail the system. Rewrite the gate, or evaluate it with system-reliability.",
                 f"{pointer}/{field}",
             )
         odd = inputs[0]

@@ -71,7 +71,7 @@ class Diagram:
     def gradient(self, down: Floats, up: Floats) -> tuple[float, float, Floats]:
         """For one state: the top's chances of being down and up, and d(top down) / d(down) by component.
 
-        The slopes are exact to about 1e-16 of the top's smaller chance; `importance` does better on tiny ones.
+        The slopes are exact to about 1e-16 of the top's smaller chance; `conditional` does better still.
         """
         chance, value = self.values(down, up)
         slope = passes.slopes(self.entries, self.spans, chance, value)
