@@ -17,8 +17,9 @@ from solvers.core.control import Control
 from solvers.core.envelope import spoken
 from solvers.core.errors import InputError, pointer_to
 from solvers.core.law import Floats, floats
-from solvers.system.clocks import gains
+from solvers.system.clocks import gains, remembers
 from solvers.system.race import Clock, Race
+from solvers.system.states import distinct_rows, signed_ages
 from solvers.system.system import Flags, System
 
 # Rows times clocks in one race, which keeps its arrays in the processor's cache.
@@ -100,6 +101,11 @@ def trigger_chances(
 def _group_chances(
     system: System, group: list[int], age: Floats, working: Flags, duration: float, control: Control | None
 ) -> Chances:
+    parts = [system.components[place] for place in group]
+    ageing = np.array([remembers((part.lifetime, part.propagation)) for part in parts])
+    working = working & working[:, :1]
+    first, kind = distinct_rows(signed_ages(age * (working & ageing), working))
+    age, working = age[first], working[first]
     result = Chances(np.ones(len(age)), np.zeros(len(age)), np.zeros(len(age)))
     live, step = np.flatnonzero(working[:, 0]), max(1, _BATCH // (2 * len(group)))
     for start in range(0, len(live), step):
@@ -110,7 +116,7 @@ def _group_chances(
             result.down[rows] = np.where(quiet > 0, down / quiet, 1.0)
             result.up[rows] = np.where(quiet > 0, up / quiet, 0.0)
             result.log_quiet[rows] = np.where(lost < 0.5, np.log1p(-lost), np.log(quiet))
-    return result
+    return Chances(*(values[kind] for values in result))
 
 
 def _weights(

@@ -1,6 +1,6 @@
 """The hazard that running clocks gather, for many laws and ages at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,8 +20,16 @@ def gain(law: Law, age: Floats, t: Floats) -> Floats:
     if isinstance(law, Exponential):
         return t / law.expectation()
     if isinstance(law, Weibull):
+        if not age.any():
+            with np.errstate(over="ignore"):
+                return floats((t / law.scale) ** law.shape)
         return _weibull_gain(law.shape, law.scale, age, t)
     return law.hazard_gain(age, t)
+
+
+def remembers(laws: Iterable[Law | None]) -> bool:
+    """Whether age matters to any of the laws."""
+    return any(law is not None and type(law) is not Exponential for law in laws)
 
 
 def gains(laws: Sequence[Law | None], age: Floats, duration: float) -> Floats:

@@ -1,28 +1,20 @@
 """The plans for the states in which simulated systems are found. Each distinct state is solved once."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.core.control import Control
-from solvers.core.distributions import Exponential
 from solvers.core.law import Floats, floats
+from solvers.system.clocks import remembers
 from solvers.system.missions.schema import MissionPlanRequest
+from solvers.system.missions.shortlist import Shortlist
 from solvers.system.selective.planner import Planner, Plans
 from solvers.system.selective.spec import SelectiveMission
 from solvers.system.selective.terms import HAZARD, Ints
+from solvers.system.states import distinct_rows, signed_ages
 from solvers.system.system import Flags
 
 # Components times states that are remembered between batches: about 100 MB.
 _REMEMBERED = 4_000_000
-
-
-def distinct_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
-    """The place of one of each kind of row, bit for bit, and the kind of every row."""
-    packed = np.ascontiguousarray(rows).view(np.dtype((np.void, rows.itemsize * rows.shape[1])))
-    _, first, kind = np.unique(packed.ravel(), return_index=True, return_inverse=True)
-    return first, kind
 
 
 class Breaks:
@@ -30,13 +22,9 @@ class Breaks:
 
     def __init__(self, request: MissionPlanRequest, control: Control) -> None:
         self.planner, self._control = Planner(request, control), control
-        parts = request.components
-        self._ages = np.array(
-            [
-                any(not isinstance(law, Exponential | None) for law in (p.lifetime, p.propagation))
-                for p in parts
-            ]
-        )
+        parts, listing = request.components, self.planner.listing
+        self._shortlist = Shortlist(self.planner, listing) if listing else None
+        self._ages = np.array([remembers((p.lifetime, p.propagation)) for p in parts])
         self._age_survives_failure = np.array(
             [any(action.age_factor and action.when != "working" for action in p.actions) for p in parts]
         )
@@ -56,11 +44,10 @@ class Breaks:
     def before(self, mission: SelectiveMission, age: Floats, working: Flags) -> tuple[Plans, Ints]:
         """The plans for the distinct states among the rows, and the place of each row's."""
         age = np.where(self._ages & (working | self._age_survives_failure), age, 0.0)
-        # The sign bit, which zero has too, carries the state.
-        states = np.where(working, age, -age)
+        states = signed_ages(age, working)
         first, kind = distinct_rows(states)
-        if self.planner.listing:
-            return self.planner.plans(age[first], working[first], mission, self._control), kind
+        if self._shortlist:
+            return self._shortlist.plans(age[first], working[first], mission, self._control), kind
         found = []
         for row in first:
             key = mission, states[row].tobytes()

@@ -7,12 +7,13 @@ import numpy as np
 
 from solvers.core.control import Control
 from solvers.system.errors import check_time
-from solvers.system.missions.breaks import Breaks, distinct_rows
+from solvers.system.missions.breaks import Breaks
 from solvers.system.missions.schema import MissionPlanRequest
 from solvers.system.missions.tally import HistoryTally, Mean, MissionTally
 from solvers.system.selective.planner import Plans
 from solvers.system.selective.terms import Ints, Terms
 from solvers.system.simulation import play_mission
+from solvers.system.states import distinct_rows
 
 _CELLS_AT_ONCE = 200_000
 

@@ -1,0 +1,33 @@
+"""Finds the states, among many, that are the same."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.core.law import Floats
+
+Places = NDArray[np.int64]
+
+
+def signed_ages(age: Floats, working: NDArray[np.bool_]) -> Floats:
+    """Ages and states in one array: the sign bit, which zero has too, marks a failed component."""
+    return np.copysign(age, working - 0.5)
+
+
+def distinct_rows(rows: NDArray[Any]) -> tuple[Places, Places]:
+    """The place of one of each kind of row, bit for bit, and the kind of every row."""
+    if len(rows) == 1:
+        return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    bits = rows.view(f"u{rows.itemsize}").astype(np.uint64, copy=False)
+    # Sorting by a hash brings equal rows together. A clash can only split a kind, never merge two.
+    mixers = np.cumprod(np.full(bits.shape[1], 0x9E3779B97F4A7C15, dtype=np.uint64))
+    order = np.argsort((bits ^ (bits >> np.uint64(32))) @ mixers, kind="stable")
+    ordered, new = bits[order], np.ones(len(rows), dtype=np.bool_)
+    new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    kind = np.empty(len(rows), dtype=np.int64)
+    kind[order] = np.cumsum(new) - 1
+    # In order of first appearance, so that nothing downstream depends on the hash.
+    first = order[new]
+    rank = np.argsort(first)
+    return first[rank], np.argsort(rank)[kind]
