@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -89,3 +90,16 @@ def working(folder, **settings):
 
         eventually(connected)
         yield process
+
+
+def cap_memory(process, gigabytes):
+    """Make a runaway allocation fail in that process, not on the machine. Only Linux can."""
+    if sys.platform == "linux":
+        import resource
+
+        resource.prlimit(process.pid, resource.RLIMIT_DATA, (gigabytes << 30, gigabytes << 30))
+
+
+def metric(http, name):
+    """The value of one of a server's metrics that has no labels."""
+    return float(re.search(rf"^{name} (\S+)$", http.get("/metrics").text, re.MULTILINE)[1])
