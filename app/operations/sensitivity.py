@@ -65,7 +65,8 @@ class SensitivityResult(Result, Generic[T]):
 def check_grid(entry: Entry, study: SensitivityRequest, limits: Limits) -> None:
     """Refuse a study that is malformed or too large, before any of it is solved."""
     check_time_limit(study, limits)
-    cells = math.prod(len(values) for values in study.vary.values())
+    # In floats: as an integer, the product of very many lengths takes seconds.
+    cells = math.prod(float(len(values)) for values in study.vary.values())
     if cells > limits.sensitivity_cells:
         raise InputError(
             f"These values make more than {limits.sensitivity_cells:,} combinations; "
@@ -79,7 +80,7 @@ def check_grid(entry: Entry, study: SensitivityRequest, limits: Limits) -> None:
         size += len(pointer) + max(len(encode(value)) for value in values)
     if cells * size > _BODIES * limits.body_bytes:
         raise InputError(
-            f"A request this large cannot be solved {cells:,} times; vary fewer values.", "/vary"
+            f"A request this large cannot be solved {cells:,.0f} times; vary fewer values.", "/vary"
         )
 
 

@@ -11,6 +11,7 @@ from solvers.core.envelope import spoken
 from solvers.core.problem import Table
 
 _LISTED = 40
+_DEPTH = 20
 _SENTENCE = 45
 _ACROSS = 9
 _LINE = 110
@@ -25,7 +26,7 @@ def label(name: str) -> str:
     return name if name.startswith("/") else words[:1].upper() + words[1:] + (dot and ": ") + rest
 
 
-def shown(value: Any) -> str:
+def shown(value: Any, depth: int = 0) -> str:
     """A value to the digits that matter; a chance near 1 keeps those that set it apart from 1."""
     if value is None:
         return ""
@@ -36,11 +37,13 @@ def shown(value: Any) -> str:
         while digits < 15 and 0 < 1 - value < 10.0 ** (2 - digits):
             digits += 1
         return spoken(value, digits)
+    if isinstance(value, list | dict) and depth > _DEPTH:
+        return "..."
     if isinstance(value, list):
         more = f", and {len(value) - _LISTED:,} more" if len(value) > _LISTED else ""
-        return ", ".join(shown(item) for item in value[:_LISTED]) + more
+        return ", ".join(shown(item, depth + 1) for item in value[:_LISTED]) + more
     if isinstance(value, dict):
-        return "(" + ", ".join(f"{name} {shown(item)}" for name, item in value.items()) + ")"
+        return "(" + ", ".join(f"{name} {shown(item, depth + 1)}" for name, item in value.items()) + ")"
     return str(value)
 
 

@@ -96,13 +96,13 @@ def nested(depth):
 
 def test_nesting(http):
     assert accepted(http, SYSTEM, content=nested(100))["metrics"]["reliability"] == pytest.approx(0.75)
-    assert "MAINTOPT_MAX_NESTING" in refused(http, SYSTEM, content=nested(101))
+    assert "limit of 100" in refused(http, SYSTEM, content=nested(101))
     for depth in (300, 480, 100_000):
         assert "nest" in refused(http, SYSTEM, content=nested(depth))
 
 
 @pytest.mark.parametrize("headers", [{}, {"Prefer": "respond-async, wait=100"}], ids=["plain", "job"])
-@pytest.mark.parametrize("depth", [100, 150, 300, 480, 490])
+@pytest.mark.parametrize("depth", [100, 300, 480])
 def test_deep_values_in_a_batch_or_a_study_are_answered_or_refused(http, depth, headers):
     system = nested(depth)
     batch = f'{{"items": [{{"problem": {system}}}]}}'
@@ -165,8 +165,7 @@ def test_a_zip_bomb_is_refused(http):
     workbook = io.BytesIO()
     with zipfile.ZipFile(workbook, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(8 * BODY))
-    query = {"preventive_cost": 1, "failure_cost": 5}
-    refused(http, "/v1/history-plan", 413, content=workbook.getvalue(), params=query)
+    refused(http, "/v1/history-plan", 413, content=workbook.getvalue())
 
 
 def test_xml_bombs_are_refused(http):

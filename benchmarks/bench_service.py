@@ -1,0 +1,144 @@
+"""The service under load, as real processes on loopback with their default settings and logs.
+
+Rates are the median of three alternating 2-second runs of `wrk` on 16 connections. `/health` is timed while
+every worker runs a batch in Python, which competes with the event loop for the GIL. The batch job is timed
+from its creation to its end, on PostgreSQL if that is installed and otherwise on SQLite.
+"""
+
+import json
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from datetime import datetime
+from pathlib import Path
+
+import httpx
+
+from app.catalogue import find
+from benchmarks.harness import Options, Row, duration
+from tests import postgres
+from tests.servers import ROOT, eventually, free_port, metric, serving, working
+
+
+def _batch(count: int, time_limit: float) -> dict[str, object]:
+    return {
+        "items": [{"problem": json.loads(find("restart-state").example())}] * count,
+        "time_limit": time_limit,
+    }
+
+
+def _load(folder: Path, url: str, problem: str) -> tuple[int, float]:
+    """Post a problem's example for two seconds: the number of answers, and their rate."""
+    script = folder / "post.lua"
+    script.write_text(f'wrk.method = "POST"\nwrk.body = [=[{find(problem).example().decode()}]=]\n')
+    command = ["wrk", "--threads=1", "--connections=16", "--duration=2s", f"--script={script}", url]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "Non-2xx" not in report, report
+    return int(re.findall(r"(\d+) requests in", report)[0]), float(
+        re.findall(r"Requests/sec: *(\S+)", report)[0]
+    )
+
+
+def _rates(folder: Path, http: httpx.Client) -> Iterator[Row]:
+    port = free_port()
+    command = [sys.executable, "-m", "uvicorn", "benchmarks.empty_route:app", f"--port={port}"]
+    with subprocess.Popen(
+        [*command, "--no-access-log"], cwd=ROOT, stderr=subprocess.PIPE, text=True
+    ) as empty:
+        try:
+            next(line for line in empty.stderr or () if "running on" in line)
+            loads = {name: (f"{http.base_url}/v1/{name}", name) for name in ("redundancy", "age-replacement")}
+            loads |= {
+                name: (f"http://127.0.0.1:{port}/{name}", "redundancy") for name in ("threaded", "inline")
+            }
+            rounds = [{name: _load(folder, *load)[1] for name, load in loads.items()} for _ in range(3)]
+        finally:
+            empty.terminate()
+    rate = {name: statistics.median(one[name] for one in rounds) for name in loads}
+    for problem in ("redundancy", "age-replacement"):
+        for route, kind in (("threaded", "def"), ("inline", "async def")):
+            ratio = rate[problem] / rate[route]
+            peer = f"empty FastAPI `{kind}` route: {rate[route]:,.0f}/s (we reach {ratio:.2f} of it)"
+            yield Row(f"`{problem}` requests", f"{rate[problem]:,.0f}/s", peer, "at least half", ratio >= 0.5)
+
+
+def _memory(folder: Path, http: httpx.Client) -> Row:
+    def after(requests: int) -> float:
+        while requests > 0:
+            requests -= _load(folder, f"{http.base_url}/v1/redundancy", "redundancy")[0]
+        return metric(http, "process_resident_memory_bytes") / 1e6
+
+    before, later = after(1000), after(50_000)
+    ours = f"{before:.1f} MB, then {later:.1f} MB"
+    return Row("Memory over 50,000 requests", ours, "", "flat: within 2%", later <= 1.02 * before)
+
+
+def _health(http: httpx.Client) -> Row:
+    workers, seconds = http.get("/health").json()["workers"], []
+    body = json.dumps(_batch(20_000, 8))
+    with ThreadPoolExecutor(workers) as threads:
+        solving = [threads.submit(http.post, "/v1/restart-state/batch", content=body) for _ in range(workers)]
+        eventually(lambda: http.get("/health").json()["busy"] == workers)
+        time.sleep(2)
+        end = time.monotonic() + 5
+        while (start := time.monotonic()) < end:
+            assert http.get("/health").json()["busy"] == workers
+            seconds.append(time.monotonic() - start)
+            time.sleep(0.005)
+        assert all(answer.result().is_success for answer in solving)
+    slow = statistics.quantiles(seconds, n=100, method="inclusive")[98]
+    work = f"`/health` while all {workers} workers solve, 99th percentile of {len(seconds)}"
+    return Row(work, duration(slow), "", "under 50 ms", slow < 0.05)
+
+
+def _job_seconds(http: httpx.Client, count: int) -> float:
+    request = _batch(count, 600)
+    url = http.post("/v1/restart-state/batch", json=request, headers={"Prefer": "respond-async"}).headers[
+        "location"
+    ]
+    while "finished_at" not in (job := http.get(url).json()):
+        time.sleep(0.5)
+    assert job["result"]["solved"] == count
+    return (
+        datetime.fromisoformat(job["finished_at"]) - datetime.fromisoformat(job["created_at"])
+    ).total_seconds()
+
+
+def _scaling(folder: Path) -> Row:
+    count, seconds = 10_000, []
+    with ExitStack() as stack:
+        shared = postgres.programs() is not None
+        store = {"database_url": stack.enter_context(postgres.cluster()).new_database()} if shared else {}
+        http = stack.enter_context(serving(folder, job_workers=0, **store))
+        for _ in range(2):
+            stack.enter_context(working(folder, **store))
+            _job_seconds(http, 1000)
+            seconds.append(_job_seconds(http, count))
+    ratio = seconds[0] / seconds[1]
+    work = (
+        f"Batch job of {count:,} `restart-state` items on {'PostgreSQL' if shared else 'SQLite'}, two workers"
+    )
+    peer = f"one worker: {duration(seconds[0])} ({ratio:.2f} times as long)"
+    return Row(work, duration(seconds[1]), peer, "1.7 times as fast", ratio >= 1.7)
+
+
+def run(options: Options) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with serving(folder) as http:
+            for problem in ("redundancy", "age-replacement", "restart-state"):
+                http.post(f"/v1/{problem}", content=find(problem).example()).raise_for_status()
+            if shutil.which("wrk") and sys.platform == "linux":
+                yield from _rates(folder, http)
+                yield _memory(folder, http)
+            else:
+                yield Row("Request rates and memory", "skipped: they need Linux and `wrk`")
+            yield _health(http)
+        yield _scaling(folder)
