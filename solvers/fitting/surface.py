@@ -77,7 +77,7 @@ def _checked(surface: Surface, peak: Peak) -> Peak:
     if max(spread, level) > 25:
         moves = floats([-0.5, 0.5])
         _, values, _ = _crest(surface, peak.u + moves, peak.v + np.clip(moves * lean / spread, -2, 2))
-        if level > 1e6 or values.max() > peak.value - 1e-7 * (1 + 1e-3 * abs(peak.value)):
+        if level > 1e4 or values.max() > peak.value - 1e-7 * (1 + 1e-3 * abs(peak.value)):
             raise NoFitError(_UNDETERMINED)
     return peak
 
