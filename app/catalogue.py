@@ -61,9 +61,9 @@ ENTRIES: tuple[Entry, ...] = (
     # Plans from histories
     Entry("history-plan", "solvers.fitting.history", "app.intake.history"),
     # Fits
-    Entry("lifetime-fit", "solvers.fitting.lifetimes"),
-    Entry("repair-fit", "solvers.fitting.repairs"),
-    Entry("degradation-fit", "solvers.fitting.degradation"),
+    Entry("lifetime-fit", "solvers.fitting.lifetimes", "app.intake.fits.lives"),
+    Entry("repair-fit", "solvers.fitting.repairs", "app.intake.fits.repairs"),
+    Entry("degradation-fit", "solvers.fitting.degradation", "app.intake.fits.wear"),
     # Inspection
     Entry("inspection-schedule", "solvers.inspection.schedule"),
     Entry("condition-monitoring", "solvers.inspection.monitoring"),

@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from solvers.core.envelope import counted
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
-from solvers.core.result import Notice
 from solvers.core.spec import LARGEST, Model
 
 K = TypeVar("K")
@@ -48,7 +46,7 @@ def aicc(log_likelihood: float, parameters: int, observations: float) -> float:
 
 
 def ranked(fits: Mapping[K, tuple[float, int]], observations: float) -> list[K]:
-    """The names of (log-likelihood, parameters) by rising AICc; without one, the simplest and likeliest first.
+    """Names of (log-likelihood, parameters) by rising AICc; without one, the simplest and likeliest first.
 
     Fits that differ only by rounding keep their order, so that the unit of time cannot change it.
     """
@@ -97,37 +95,3 @@ class Outline:
             if high - most > 0.2 * (most if positive else most - least):
                 high = math.inf
         return FitInterval(low=finite(low), high=finite(high))
-
-
-def not_fitted(reasons: Mapping[str, str]) -> list[Notice]:
-    """A warning for each model that has no estimate."""
-    return [Notice(code="not_fitted", message=f"No {name} fit: {why}.") for name, why in reasons.items()]
-
-
-def nothing_fitted(reasons: Mapping[str, str], pointer: str) -> InputError:
-    """The refusal when no model has an estimate."""
-    names: dict[str, list[str]] = {}
-    for name, why in reasons.items():
-        names.setdefault(why, []).append(name)
-    causes = " ".join(f"For {', '.join(models)}: {why}." for why, models in names.items())
-    return InputError(f"No estimate exists. {causes}", pointer)
-
-
-def few_failures(failures: float) -> list[Notice]:
-    """The warning for a fit that rests on a handful of failures."""
-    message = (
-        f"With only {counted(int(failures), 'failure')}, the estimates and the choice of model are rough; "
-        "go by the intervals."
-    )
-    return [Notice(code="few_failures", message=message)] if failures < 10 else []
-
-
-class FitReading(Model):
-    """How a file was read."""
-
-    columns: dict[str, str]
-    """For each option that names a column, the heading that was used."""
-    rows: int
-    """Rows of data used. Unit: count."""
-    notes: list[str]
-    """What the values were taken to mean."""

@@ -59,7 +59,7 @@ class RepairHistory:
     @cached_property
     def assets(self) -> NDArray[np.intp]:
         """The number of each life's asset, from 0."""
-        return np.cumsum(self.rows[:, 2] == 0) - 1
+        return np.cumsum(self.rows[:, 2] == 0, dtype=np.intp) - np.intp(1)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,8 @@ class Increments:
 
 def increments_of(spec: DegradationFitRequest) -> Increments:
     """Raises InputError at the first reading that a gamma process cannot give."""
-    rows = []
+    slack = (spec.resolution or 0.0) * (1 + 1e-5)
+    rows, sign = [], -1 if spec.falling else 1
     for number, path in enumerate(spec.paths):
         if len(path.levels) != len(path.times):
             raise InputError(
@@ -48,19 +49,20 @@ def increments_of(spec: DegradationFitRequest) -> Increments:
                 "give one level for each time.",
                 pointer_to("paths", number, "levels"),
             )
-        peak = path.levels[0]
+        peak = sign * path.levels[0]
         for place in range(1, len(path.times)):
-            span, level = path.times[place] - path.times[place - 1], path.levels[place]
+            span, level = path.times[place] - path.times[place - 1], sign * path.levels[place]
             if span < SMALLEST:
                 raise InputError(
-                    "Each time must be later than the one before; sort the readings and keep one for each time.",
+                    "Each time must be later than the one before; sort the readings and drop repeats.",
                     pointer_to("paths", number, "times", place),
                 )
-            if peak - level > (spec.resolution or 0.0) * (1 + 1e-9):
+            if peak - level > slack:
                 raise InputError(
-                    f"Wear falls from {spoken(peak, 6)} to {spoken(level, 6)}, which a gamma process cannot do. "
-                    f"If that is gauge error, set resolution to {peak - level:.6g} or more; after a repair, "
-                    "start a new path; for a measure that falls with wear, send the loss.",
+                    f"The level goes back from {spoken(sign * peak, 6)} to {spoken(sign * level, 6)}, but "
+                    f"wear cannot heal. If that is gauge error, set resolution to {peak - level:.6g} or "
+                    "more; after a repair, start a new path; if the levels fall with wear, "
+                    "and only then, set falling to true.",
                     pointer_to("paths", number, "levels", place),
                 )
             rows.append((span, max(level - peak, 0.0), number, path.times[place] - path.times[0]))

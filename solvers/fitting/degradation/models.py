@@ -5,8 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from solvers.core.result import Result
-from solvers.core.spec import Model, Name, Number, Positive, Spec
-from solvers.fitting.inference import FitInterval, FitReading
+from solvers.core.spec import Flag, Model, Name, Number, Positive, Spec
+from solvers.fitting.inference import FitInterval
+from solvers.fitting.remarks import FitReading
 
 
 class DegradationPath(Model):
@@ -25,11 +26,13 @@ class DegradationFitOptions(Spec):
 
     failure_level: Positive | None = None
     """Wear since new at which a unit fails. It is passed on, and gives the mean life. Unit: wear."""
+    falling: Flag = False
+    """The levels fall with wear, as a wall's thickness does. Wear, `failure_level` too, is then the loss."""
     step: Positive = 1.0
     """Length of one step of `degradation_per_step`. Unit: time."""
     resolution: Positive | None = None
-    """Smallest change that the gauge can tell. A reading may then lie this far below an earlier one. By
-    default the smallest rise, and no reading may fall. Unit: wear."""
+    """Smallest change that the gauge can tell. A reading may then show this much less wear than an earlier
+    one. By default it is the smallest rise, and no reading may go back. Unit: wear."""
 
 
 class DegradationFitRequest(DegradationFitOptions):

@@ -54,7 +54,7 @@ def fit_process(data: Increments) -> ProcessEstimate:
     if scatter < math.exp(-2 * _LIMITS[1]):
         raise NoFitError(_NO_SCATTER, "/paths")
     try:
-        peak = surface.climb(height, (np.arange(-3, 2) - math.log(scatter) / 2, floats(0.0)), _LIMITS)
+        peak = surface.climb(height, (floats(np.arange(-3, 2) - math.log(scatter) / 2), floats(0.0)), _LIMITS)
     except NoFitError as error:
         reason = _NO_SCATTER if error.reason == NO_SPREAD else "these readings fit no gamma process"
         raise NoFitError(reason, "/paths") from None

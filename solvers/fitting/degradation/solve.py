@@ -8,7 +8,7 @@ from scipy import special
 
 from solvers.core.control import Control
 from solvers.core.curves import Curve
-from solvers.core.envelope import counted, not_verified, spoken
+from solvers.core.envelope import counted, spoken
 from solvers.core.errors import InputError
 from solvers.core.law import floats
 from solvers.core.problem import Table
@@ -23,6 +23,7 @@ from solvers.fitting.degradation.models import (
     FittedWearStep,
 )
 from solvers.fitting.degradation.process import b10, fit_process, mean_life
+from solvers.fitting.remarks import unhonoured
 
 
 @np.errstate(all="ignore")
@@ -43,10 +44,11 @@ def solve(spec: DegradationFitRequest, control: Control) -> DegradationFitResult
         shape_rate=best["shape_rate"], scale=best["scale"], failure_level=spec.failure_level
     )
     warnings = list(_doubts(spec, data))
-    warnings += [not_verified("a fit has no policy to replay")] if spec.verify else []
+    warnings += unhonoured(spec)
     summary = (
         f"On {counted(data.spans.size, 'increment')}, wear grows by {spoken(best['wear_rate'])} per unit of "
-        f"time, as a gamma process with shape rate {spoken(process.shape_rate)} and scale {spoken(process.scale)}"
+        f"time, as a gamma process with shape rate {spoken(process.shape_rate)} "
+        f"and scale {spoken(process.scale)}"
     )
     if spec.failure_level:
         summary += (
@@ -74,8 +76,8 @@ def _doubts(spec: DegradationFitRequest, data: Increments) -> Iterator[Notice]:
     if (p_value := data.p_value(data.path)) < 0.01:
         yield Notice(
             code="paths_differ",
-            message=f"The units wear at different rates (p = {p_value:.2g}), so lives scatter more than this fit "
-            "says and its intervals are too narrow; fit like units together.",
+            message=f"The units wear at different rates (p = {p_value:.2g}), so lives scatter more than "
+            "this fit says and its intervals are too narrow; fit like units together.",
         )
     late = data.elapsed > np.median(data.elapsed) * (1 + 1e-9)
     if (p_value := data.p_value(late.astype(np.intp))) < 0.01:
@@ -109,7 +111,8 @@ def _doubts(spec: DegradationFitRequest, data: Increments) -> Iterator[Notice]:
 def _curves(
     spec: DegradationFitRequest, data: Increments, process: FittedWearProcess, life: float | None
 ) -> list[Curve]:
-    gained = floats([level - path.levels[0] for path in spec.paths for level in path.levels[1:]])
+    sign = -1 if spec.falling else 1
+    gained = sign * floats([level - path.levels[0] for path in spec.paths for level in path.levels[1:]])
     shown = np.argsort(data.elapsed, kind="stable")[thinned(gained.size, 300)]
     times = np.linspace(0, data.elapsed.max(), 61)
     shapes = process.shape_rate * times

@@ -12,7 +12,7 @@ from solvers.core.distributions import Continuous
 from solvers.core.law import Floats, floats
 from solvers.fitting import surface
 from solvers.fitting.inference import NoFitError, Outline, likelihood_drop
-from solvers.fitting.kernels import LEAST_SHAPE, MOST_SHAPE
+from solvers.fitting.kernels import MOST_SHAPE
 from solvers.fitting.lifetimes.families import FAMILIES, Family, FamilyName
 from solvers.fitting.lifetimes.sample import Sample
 from solvers.fitting.weibull import NO_PEAK, NO_SPREAD, STEEP_SHAPE, fit_weibull
@@ -68,7 +68,7 @@ def estimate(name: FamilyName, sample: Sample, control: Control) -> Estimate:
     if family.parameter_count == 1:
         b, v, outline = _one_parameter(height, sample, drop)
     else:
-        least = 1e-3 * sample.unit / sample.times.max() if family.linear else LEAST_SHAPE
+        least = 1e-3 * sample.unit / sample.times.max() if family.linear else family.least
         limits = math.log(least), math.log(MOST_SHAPE)
         try:
             peak = surface.climb(height, _starts(sample), limits)

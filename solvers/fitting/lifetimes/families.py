@@ -12,8 +12,8 @@ from scipy import special
 
 from solvers.core import distributions
 from solvers.core.law import Floats, floats
-from solvers.core.special import normal_log_hazard
 from solvers.core.spec import Model
+from solvers.core.special import normal_log_hazard
 
 FamilyName = Literal["weibull", "exponential", "gamma", "lognormal", "loglogistic", "normal", "gompertz"]
 
@@ -25,6 +25,8 @@ class Family(ABC):
     parameter_count = 2
     linear = False
     """Whether b multiplies the age rather than its logarithm."""
+    least = 0.01
+    """The least b that is taken for an estimate."""
 
     @abstractmethod
     def cumulative_hazard(self, b: Floats, v: Floats, t: Floats) -> Floats: ...
@@ -119,6 +121,7 @@ class GammaFamily(Family):
     """The shape is b^2, and v is about the standard score of log age 1."""
 
     law = distributions.Gamma
+    least = 0.1
 
     @staticmethod
     def log_rate(b: Floats, v: Floats) -> Floats:
@@ -132,7 +135,7 @@ class GammaFamily(Family):
             log_x < -600, np.exp(shape * log_x - special.gammaln(b**2 + 1)), special.gammainc(shape, x)
         )
         total = floats(-np.log1p(-failed))
-        late = failed > 0.999
+        late = (failed > 0.999) & (log_x >= -600)
         total[late] = -np.log(special.gammaincc(shape[late], x[late]))
         return total
 
@@ -153,7 +156,7 @@ class GammaFamily(Family):
 
 
 class NormalFamily(Family):
-    """Truncated at 0. The score at age 1 is v + e^v - 1, which straightens the ridge towards the exponential."""
+    """Truncated at 0. The score at age 1 is v + e^v - 1, which straightens the ridge at small b."""
 
     law = distributions.Normal
     linear = True

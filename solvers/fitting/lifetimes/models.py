@@ -7,8 +7,9 @@ from pydantic import Field
 from solvers.core.distributions import Continuous
 from solvers.core.result import Result
 from solvers.core.spec import Count, Flag, Model, NonNegative, Spec
-from solvers.fitting.inference import FitInterval, FitReading
+from solvers.fitting.inference import FitInterval
 from solvers.fitting.lifetimes.families import FamilyName
+from solvers.fitting.remarks import FitReading
 
 MOST_ROWS = 1_000_000
 

@@ -30,7 +30,7 @@ class Terms:
         return Terms(self.exact.condensed(), self.survivors.condensed(), self.entries.condensed(), self.spans)
 
     def log_likelihood(self, family: Family, b: Floats, v: Floats) -> Floats:
-        """sum(log f(exact)) - sum(H(survivor)) + sum(H(entry)) + sum(log(S(from) - S(to))), for each b and v."""
+        """The sum of log f(exact) - H(survivor) + H(entry) + log(S(from) - S(to)), for each b and v."""
         b, v = b[:, None], v[:, None]
         total = family.log_density(b, v, self.exact.values) @ self.exact.weights
         for tally, sign in ((self.survivors, -1), (self.entries, 1)):

@@ -6,20 +6,12 @@ from typing import Any
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.core.envelope import counted, cut_short, not_verified, percent, spoken
+from solvers.core.envelope import counted, percent, spoken
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.core.problem import Table
 from solvers.core.result import Notice
-from solvers.fitting.inference import (
-    NoFitError,
-    aicc,
-    few_failures,
-    finite,
-    not_fitted,
-    nothing_fitted,
-    ranked,
-)
+from solvers.fitting.inference import NoFitError, aicc, finite, ranked
 from solvers.fitting.lifetimes.charts import curves
 from solvers.fitting.lifetimes.estimate import Estimate, OutOfTimeError, estimate
 from solvers.fitting.lifetimes.families import FAMILIES, FamilyName
@@ -31,6 +23,7 @@ from solvers.fitting.lifetimes.models import (
     LifetimeSurvival,
 )
 from solvers.fitting.lifetimes.sample import Sample, sample_of
+from solvers.fitting.remarks import few_failures, not_fitted, nothing_fitted, unhonoured
 from solvers.fitting.weibull import STEEP_SHAPE
 
 
@@ -64,8 +57,7 @@ def solve(spec: LifetimeFitRequest, control: Control) -> LifetimeFitResult:
     order = ranked({n: (fits[n].log_likelihood, FAMILIES[n].parameter_count) for n in fits}, sample.lives)
     fits, best = {name: fits[name] for name in order}, order[0]
     warnings = [*_doubts(fits, estimates[best], sample), *few_failures(sample.failures), *not_fitted(reasons)]
-    warnings += [] if finished else [cut_short()]
-    warnings += [not_verified("a fit has no policy to replay")] if spec.verify else []
+    warnings += unhonoured(spec, finished)
     return LifetimeFitResult(
         summary=_summary(best, fits, sample),
         warnings=warnings,
@@ -119,7 +111,8 @@ def _doubts(fits: Mapping[FamilyName, LifetimeFit], best: Estimate, sample: Samp
     if _is_rejected(first):
         yield Notice(
             code="poor_fit",
-            message=f"The {name} law is further from the data than chance allows (p = {first.ks_p_value:.3g}). "
+            message=f"The {name} law is further from the data than chance allows "
+            f"(p = {first.ks_p_value:.3g}). "
             "Look for mixed failure modes, or for rounded ages, which last_seen_working can describe.",
         )
     if best.b[0] > STEEP_SHAPE:
@@ -132,8 +125,8 @@ def _doubts(fits: Mapping[FamilyName, LifetimeFit], best: Estimate, sample: Samp
     if (alive := float(first.lifetime.survival(oldest))) > 0.5:
         yield Notice(
             code="extrapolated",
-            message=f"By the fit, {percent(alive)} of units outlive the oldest age observed, {spoken(oldest)}, "
-            "so the mean life rests on the family and not on the data.",
+            message=f"By the fit, {percent(alive)} of units outlive the oldest age observed, "
+            f"{spoken(oldest)}, so the mean life rests on the family and not on the data.",
         )
     if first.mean_life is None:
         yield Notice(
@@ -158,7 +151,8 @@ def _summary(best: FamilyName, fits: Mapping[FamilyName, LifetimeFit], sample: S
     mean = "" if fit.mean_life is None else f" and the mean life is {spoken(fit.mean_life)}"
     text = (
         f"On {counted(int(sample.failures), 'failure')} among {counted(int(sample.lives), 'unit')}, "
-        f"the {'best ' if len(fits) > 1 else ''}fit is {best} ({law}): 10% fail by age {spoken(fit.b10)}{mean}"
+        f"the {'best ' if len(fits) > 1 else ''}fit is {best} ({law}): "
+        f"10% fail by age {spoken(fit.b10)}{mean}"
     )
     if _is_rejected(fit):
         return text + ", but this law matches the data poorly."

@@ -54,7 +54,7 @@ def curves(history: RepairHistory, fits: Mapping[RepairModel, RepairEstimate]) -
             x_label="Operating time since new",
             y_label="Failures of all assets",
             series=[
-                series("data", failures[shown], shown + 1.0, "points"),
+                series("data", failures[shown], floats(shown + 1), "points"),
                 *(series(name, ages, _expected(fit, starts, ages)) for name, fit in fits.items()),
             ],
         ),
@@ -63,6 +63,6 @@ def curves(history: RepairHistory, fits: Mapping[RepairModel, RepairEstimate]) -
             title="Time between failures",
             x_label="Failure number",
             y_label="Mean time since the failure before",
-            series=[series("data", places + 1.0, means[places], "points")],
+            series=[series("data", floats(places + 1), means[places], "points")],
         ),
     ]

@@ -16,7 +16,7 @@ FACTOR_NAMES = {"kijima1": "age_factor", "kijima2": "age_factor", "quasi_renewal
 def intervals(fit: RepairEstimate) -> dict[str, FitInterval]:
     """The range of each parameter over the region in which the likelihood is within the 95% drop.
 
-    The region is cut into slices at fixed factors; each is a Weibull region, as deep as the drop that is left.
+    The region is sliced at fixed factors; each slice is a Weibull region, as deep as the drop that is left.
     """
     drop = likelihood_drop(fit.history.failures, fit.parameters)
     slices = [fit.weibull.outline(drop=drop)]

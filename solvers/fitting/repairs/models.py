@@ -8,7 +8,8 @@ from solvers.core.distributions import Weibull
 from solvers.core.errors import InputError, pointer_to
 from solvers.core.result import Result
 from solvers.core.spec import SMALLEST, Model, Name, NonNegative, Positive, Spec
-from solvers.fitting.inference import FitInterval, FitReading
+from solvers.fitting.inference import FitInterval
+from solvers.fitting.remarks import FitReading
 from solvers.fitting.repair_models import RepairModel
 from solvers.fitting.trend import Direction
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.core.envelope import counted, cut_short, not_verified, spoken
+from solvers.core.envelope import counted, spoken
 from solvers.core.law import floats
 from solvers.core.problem import Table
 from solvers.core.result import Notice
-from solvers.fitting.inference import NoFitError, few_failures, finite, not_fitted, nothing_fitted, ranked
+from solvers.fitting.inference import NoFitError, finite, ranked
+from solvers.fitting.remarks import few_failures, not_fitted, nothing_fitted, unhonoured
 from solvers.fitting.repair_models import (
     REPAIR_MODELS,
     RepairEstimate,
@@ -59,8 +60,7 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
     except NoFitError as error:
         durations, reasons["repair_time_factor"] = None, error.reason
     warnings = [*_doubts(fits, trend), *few_failures(history.failures), *not_fitted(reasons)]
-    warnings += [] if finished else [cut_short()]
-    warnings += [not_verified("a fit has no policy to replay")] if spec.verify else []
+    warnings += unhonoured(spec, finished)
     return RepairFitResult(
         summary=_summary(estimates[best], len(fits), trend),
         warnings=warnings,
@@ -105,7 +105,7 @@ def _trend(history: RepairHistory) -> RepairTrend | None:
 def _repair_times(spec: RepairFitRequest) -> RepairTimes | None:
     if all(asset.repair_times is None for asset in spec.assets):
         return None
-    known = [pair for asset in spec.assets for pair in enumerate(asset.repair_times or ()) if pair[1]]
+    known = [(i, time) for asset in spec.assets for i, time in enumerate(asset.repair_times or ()) if time]
     earlier, durations = floats(known).reshape(-1, 2).T
     return fit_repair_times(earlier, durations)
 
@@ -137,8 +137,8 @@ def _doubts(fits: Mapping[RepairModel, RepairFit], trend: RepairTrend | None) ->
     if best.lifetime.shape > STEEP_SHAPE:
         yield Notice(
             code="narrow_spread",
-            message="The lives follow the model almost exactly, which real failures seldom do; check that they "
-            "are not planned stops.",
+            message="The lives follow the model almost exactly, which real failures seldom do; check "
+            "that they are not planned stops.",
         )
 
 

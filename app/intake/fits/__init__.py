@@ -1,0 +1,1 @@
+"""Tables of lives, repairs and wear readings, as requests of the fit routes."""

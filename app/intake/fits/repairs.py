@@ -1,0 +1,149 @@
+"""A table with a row for each failure of repaired assets, as a `repair-fit` request."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.intake.fits import headers
+from app.intake.fits.source import Source, or_null
+from app.intake.fits.status import StatusOptions, failures, find_status
+from app.intake.reader import Intake, Reader
+from app.intake.table import MEDIA_TYPES
+from solvers.core.control import Control
+from solvers.core.errors import InputError
+from solvers.core.law import Floats
+from solvers.core.spec import Name
+from solvers.fitting.repairs.models import RepairFitOptions, RepairFitRequest
+
+_ROLES = {
+    "interval_column": headers.LIVES,
+    "age_column": headers.AGES,
+    "repair_time_column": headers.REPAIR_TIMES,
+    "status_column": headers.STATUSES,
+    "asset_column": headers.ASSETS,
+    # No options name these: the first is settled below, and the others belong to lives of separate units.
+    "time": headers.TIMES,
+    "separate": headers.COUNTS + headers.ENTRIES + headers.INSPECTED,
+}
+_SEPARATE = "these look like lives of separate units, which lifetime-fit takes"
+
+
+class RepairsOptions(StatusOptions, RepairFitOptions):
+    """What to fit, and how to read a table of failures."""
+
+    interval_column: Name | None = None
+    """Column of the operating times between failures, with each asset's rows in order."""
+    age_column: Name | None = None
+    """Column of the operating time since new at each failure; the rows may then be in any order."""
+    repair_time_column: Name | None = None
+    """Column of how long each repair took."""
+
+
+def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
+    """The request that a table amounts to."""
+    source = Source.of(body, options, control, _ROLES)
+    found = source.found
+    if "separate" in found and not (options.interval_column or options.age_column):
+        raise InputError(
+            f"With the column {source.header('separate')}, {_SEPARATE}. If they are failures of repaired "
+            "assets, name their column as interval_column or age_column."
+        )
+    found.pop("separate", None)
+    plain = found.pop("time", None)
+    if options.age_column and "age_column" in found and not options.interval_column:
+        found.pop("interval_column", None)
+    undecided = "interval_column" not in found and "age_column" not in found
+    if undecided and (plain is not None or len(source.unused()) == 1):
+        found["age_column"] = source.unused()[0] if plain is None else plain
+    if "age_column" not in found:
+        source.need("interval_column", "the times between failures (for dated work orders, use history-plan)")
+    find_status(source, options)
+    source.ask_if_assets_are_mixed()
+    failed, assets = failures(source, options), source.assets()
+    if options.failure_values is None:
+        _check_survivors(source, assets, failed)
+    ages = source.amounts("age_column") if "age_column" in found else None
+    if undecided and ages is not None:
+        _check_cumulative(source, assets, ages, failed)
+    lengths = source.amounts("interval_column") if "interval_column" in found else None
+    kind = "age_column" if lengths is None else "interval_column"
+    meaning = "the operating time since new" if lengths is None else "the operating time since the row before"
+    source.notes.append(f"The column {source.header(kind)} is {meaning}, for {len(assets):,} asset(s).")
+    records = _records(source, assets, failed, ages, lengths)
+    return source.intake(RepairFitRequest, {"assets": records}, lambda _: None, lambda _: None)
+
+
+def _check_survivors(source: Source, assets: dict[str, list[int]], failed: NDArray[np.bool_]) -> None:
+    for rows in assets.values():
+        if len(ends := [row for row in rows if not failed[row]]) > 1:
+            raise source.refusal(
+                ends[1],
+                f"one asset has a second row that is no failure, so {_SEPARATE}. If such rows are visits "
+                "that renewed nothing, list the statuses of failures as failure_values.",
+                "/failure_values",
+            )
+
+
+def _check_cumulative(
+    source: Source, assets: dict[str, list[int]], ages: Floats, failed: NDArray[np.bool_]
+) -> None:
+    """A header such as 'Time' is taken for ages only where times between failures could hardly look so."""
+    rising = closed = "asset_column" in source.found
+    orders = places = 0.0
+    for rows in assets.values():
+        own = ages[rows]
+        rising &= bool((np.diff(own) >= 0).all())
+        closed &= bool(own[~failed[rows]].max(initial=-1) == own.max())
+        orders += math.lgamma(np.unique(own).size + 1)
+        places += math.log(np.unique(own).size)
+    if not ((rising and orders > math.log(1000)) or (closed and places > math.log(1000))):
+        name = source.sheet.header[source.found["age_column"]]
+        raise InputError(
+            f"The column {source.header('age_column')} may hold times between failures or times since new; "
+            "name it as interval_column or as age_column.",
+            "/age_column"
+            if all((np.diff(ages[rows]) >= 0).all() for rows in assets.values())
+            else "/interval_column",
+            (name,),
+        )
+
+
+def _records(
+    source: Source,
+    assets: dict[str, list[int]],
+    failed: NDArray[np.bool_],
+    ages: Floats | None,
+    lengths: Floats | None,
+) -> list[dict[str, Any]]:
+    repairs = (
+        source.amounts("repair_time_column", blanks=True) if "repair_time_column" in source.found else None
+    )
+    if repairs is not None and (instant := np.count_nonzero(failed & (repairs == 0))):
+        source.notes.append(f"A repair time of 0 is taken as unknown, in {instant:,} row(s).")
+        repairs = np.where(repairs > 0, repairs, np.nan)
+    records, repeats = [], []
+    for name, listed in assets.items():
+        rows = np.array(listed)
+        if ages is not None:
+            rows = rows[np.lexsort((~failed[rows], ages[rows]))]
+        gaps = lengths[rows] if lengths is not None else np.diff(np.asarray(ages)[rows], prepend=0.0)
+        intervals, kept, running = [], [], 0.0
+        for row, gap in zip(rows.tolist(), gaps.tolist(), strict=True):
+            running += gap
+            if failed[row] and running > 0:
+                intervals.append(running)
+                kept.append(row)
+                running = 0.0
+            elif failed[row] and kept:
+                repeats.append(row)
+            elif failed[row]:
+                raise source.refusal(row, "a failure at age 0 fits no law of life; delete the row.")
+        record = {"id": name, "intervals": intervals, "running": running}
+        records.append(record if repairs is None else record | {"repair_times": or_null(repairs[kept])})
+    source.leave_out(repeats, "a failure at the same moment as the one before is part of it")
+    return records
+
+
+READER = Reader(RepairsOptions, MEDIA_TYPES, read)

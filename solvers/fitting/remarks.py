@@ -1,0 +1,45 @@
+"""What the fits tell the caller in the same words."""
+
+from collections.abc import Mapping
+
+from solvers.core.envelope import counted, cut_short, not_verified
+from solvers.core.errors import InputError
+from solvers.core.result import Notice
+from solvers.core.spec import Spec
+from solvers.fitting.reading import FileReading
+
+
+class FitReading(FileReading):
+    """How the table of a fit was read."""
+
+    notes: list[str]
+    """What the rows and values were taken to mean."""
+
+
+def not_fitted(reasons: Mapping[str, str]) -> list[Notice]:
+    """A warning for each model that has no estimate."""
+    return [Notice(code="not_fitted", message=f"No {name} fit: {why}.") for name, why in reasons.items()]
+
+
+def nothing_fitted(reasons: Mapping[str, str], pointer: str) -> InputError:
+    """The refusal when no model has an estimate."""
+    names: dict[str, list[str]] = {}
+    for name, why in reasons.items():
+        names.setdefault(why, []).append(name)
+    causes = " ".join(f"For {', '.join(models)}: {why}." for why, models in names.items())
+    return InputError(f"No estimate exists. {causes}", pointer)
+
+
+def few_failures(failures: float) -> list[Notice]:
+    """The warning for a fit that rests on a handful of failures."""
+    message = (
+        f"With only {counted(int(failures), 'failure')}, the estimates and the choice of model are rough; "
+        "go by the intervals."
+    )
+    return [Notice(code="few_failures", message=message)] if failures < 10 else []
+
+
+def unhonoured(spec: Spec, finished: bool = True) -> list[Notice]:
+    """The warnings for what was asked and not done."""
+    unverified = [not_verified("a fit has no policy to replay")] if spec.verify else []
+    return unverified if finished else [cut_short(), *unverified]
