@@ -39,8 +39,7 @@ EITHER_WAY = _names("censor, cens, censoring, censure")
 STATUSES = FAILED + SURVIVED + EITHER_WAY
 COUNTS = _names("count, counts, quantity, qty, frequency, freq, number of units, nombre, quantité, effectif")
 ENTRIES = _names(
-    "entry, entry age, entry time, age at entry, start age, left truncation, truncation, entrée, âge "
-    "d'entrée"
+    "entry, entry age, entry time, age at entry, start age, left truncation, truncation, entrée, âge d'entrée"
 )
 LAST_SEEN = _names(
     "last seen working, last seen, last inspection, last inspected, previous inspection, lower, lower "

@@ -6,11 +6,10 @@ import numpy as np
 
 from app.intake.fits import headers
 from app.intake.fits.source import Source, or_null
-from app.intake.fits.status import StatusOptions, failures, find_status, status_key
+from app.intake.fits.status import StatusOptions, counts_failures, failures, find_status
 from app.intake.reader import Intake, Reader
 from app.intake.table import MEDIA_TYPES, is_blank
 from app.intake.table.columns import has_name
-from app.intake.table.words import shown
 from solvers.core.control import Control
 from solvers.core.errors import InputError
 from solvers.core.result import Notice
@@ -50,10 +49,10 @@ class LivesOptions(StatusOptions, LifetimeFitOptions):
 def read(body: bytes, options: LivesOptions, control: Control) -> Intake:
     """The request that a table amounts to."""
     source = Source.of(body, options, control, _ROLES)
-    find_status(source, options)
-    if "time_column" not in source.found and len(source.unused()) == 1 and not options.time_column:
-        source.found["time_column"] = source.unused()[0]
+    if "time_column" not in source.found and not options.time_column:
+        source.take_last_column("time_column")
     source.need("time_column", "the lives (for dated work orders, use history-plan)")
+    find_status(source, options)
     source.check_units("time_column", "entry_column", "last_seen_working_column")
     if options.units is not None or "inspected_column" in source.found:
         data, rows = _inspections(source, options)
@@ -72,10 +71,7 @@ def _check_assets(source: Source, options: LivesOptions) -> None:
     ]
     if (assets := len(set(names))) == len(names):
         return
-    if not (
-        options.time_column
-        or has_name(source.sheet.header[source.found["time_column"]], headers.LIVES)
-    ):
+    if not (options.time_column or has_name(source.sheet.header[source.found["time_column"]], headers.LIVES)):
         raise InputError(
             f"The column {source.header('asset_column')} repeats, so {source.header('time_column')} may run "
             "on from row to row. Send repeated failures to repair-fit and wear readings to degradation-fit; "
@@ -90,8 +86,8 @@ def _check_assets(source: Source, options: LivesOptions) -> None:
 
 def _lives(source: Source, options: LivesOptions) -> dict[str, Any]:
     found = source.found
-    if "status_column" in found and options.failure_values is None:
-        _check_not_counts(source)
+    if counts_failures(source, options):
+        raise _unknown_survivors(source.header("status_column"))
     inspected = "last_seen_working_column" in found
     times = source.amounts("time_column", blanks=inspected)
     data: dict[str, Any] = {}
@@ -120,17 +116,14 @@ def _lives(source: Source, options: LivesOptions) -> dict[str, Any]:
     return data | {"times": times.tolist(), "failed": failed.tolist()}
 
 
-def _check_not_counts(source: Source) -> None:
-    keys = {status_key(cell) for cell in set(source.sheet.cells(source.found["status_column"]))}
-    if all(key.isdecimal() for key in keys) and not keys <= {"0", "1", "2"}:
-        name = source.sheet.header[source.found["status_column"]]
-        raise InputError(
-            f"The column {shown(name)} seems to count failures, and the file does not say how many units "
-            "survived. If one group was inspected at each age, set units to its size, survivors included. "
-            "If these are all the units and they failed at exactly these ages, set count_column to "
-            f"{shown(name)}. If the numbers are codes, list those of failures as failure_values.",
-            "/units",
-        )
+def _unknown_survivors(name: str) -> InputError:
+    return InputError(
+        f"The column {name} seems to count failures, and the file does not say how many units survived. "
+        "If one group was inspected at each age, set units to its size, survivors included. If these are "
+        f"all the units and they failed at exactly these ages, set count_column to {name}. If the numbers "
+        "are codes, list those of failures as failure_values.",
+        "/units",
+    )
 
 
 def _inspections(source: Source, options: LivesOptions) -> tuple[dict[str, Any], list[int]]:

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from app.intake.fits import headers
 from app.intake.fits.source import Source, or_null
-from app.intake.fits.status import StatusOptions, failures, find_status
+from app.intake.fits.status import StatusOptions, counts_failures, failures, find_status
 from app.intake.reader import Intake, Reader
-from app.intake.table import MEDIA_TYPES
+from app.intake.table import HOURS_IN, MEDIA_TYPES, read_numbers
 from solvers.core.control import Control
+from solvers.core.envelope import counted
 from solvers.core.errors import InputError
 from solvers.core.law import Floats
 from solvers.core.spec import Name
@@ -55,11 +56,15 @@ def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
     if options.age_column and "age_column" in found and not options.interval_column:
         found.pop("interval_column", None)
     undecided = "interval_column" not in found and "age_column" not in found
-    if undecided and (plain is not None or len(source.unused()) == 1):
-        found["age_column"] = source.unused()[0] if plain is None else plain
+    if undecided and plain is not None:
+        found["age_column"] = plain
+    elif undecided:
+        source.take_last_column("age_column")
     if "age_column" not in found:
         source.need("interval_column", "the times between failures (for dated work orders, use history-plan)")
     find_status(source, options)
+    if counts_failures(source, options):
+        raise InputError(f"The column {source.header('status_column')} counts failures, so {_SEPARATE}.")
     source.ask_if_assets_are_mixed()
     failed, assets = failures(source, options), source.assets()
     if options.failure_values is None:
@@ -70,7 +75,9 @@ def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
     lengths = source.amounts("interval_column") if "interval_column" in found else None
     kind = "age_column" if lengths is None else "interval_column"
     meaning = "the operating time since new" if lengths is None else "the operating time since the row before"
-    source.notes.append(f"The column {source.header(kind)} is {meaning}, for {len(assets):,} asset(s).")
+    source.notes.append(
+        f"The column {source.header(kind)} is {meaning}, for {counted(len(assets), 'asset')}."
+    )
     records = _records(source, assets, failed, ages, lengths)
     return source.intake(RepairFitRequest, {"assets": records}, lambda _: None, lambda _: None)
 
@@ -110,6 +117,20 @@ def _check_cumulative(
         )
 
 
+def _repair_times(source: Source, failed: NDArray[np.bool_]) -> Floats:
+    """In the unit of the lives, where both columns state one; NaN where unknown."""
+    sheet, found = source.sheet, source.found
+    repairs = source.amounts("repair_time_column", blanks=True)
+    lives = found["interval_column" if "interval_column" in found else "age_column"]
+    own, wanted = (read_numbers(sheet, column).unit or "" for column in (found["repair_time_column"], lives))
+    if own != wanted and own in HOURS_IN and wanted in HOURS_IN:
+        source.notes.append(f"Repair times were converted from {own} to {wanted}.")
+        repairs = repairs * HOURS_IN[own] / HOURS_IN[wanted]
+    if instant := np.count_nonzero(failed & (repairs == 0)):
+        source.notes.append(f"A repair time of 0 is taken as unknown, in {counted(int(instant), 'row')}.")
+    return np.where(repairs > 0, repairs, np.nan)
+
+
 def _records(
     source: Source,
     assets: dict[str, list[int]],
@@ -117,12 +138,7 @@ def _records(
     ages: Floats | None,
     lengths: Floats | None,
 ) -> list[dict[str, Any]]:
-    repairs = (
-        source.amounts("repair_time_column", blanks=True) if "repair_time_column" in source.found else None
-    )
-    if repairs is not None and (instant := np.count_nonzero(failed & (repairs == 0))):
-        source.notes.append(f"A repair time of 0 is taken as unknown, in {instant:,} row(s).")
-        repairs = np.where(repairs > 0, repairs, np.nan)
+    repairs = _repair_times(source, failed) if "repair_time_column" in source.found else None
     records, repeats = [], []
     for name, listed in assets.items():
         rows = np.array(listed)
@@ -139,7 +155,10 @@ def _records(
             elif failed[row] and kept:
                 repeats.append(row)
             elif failed[row]:
-                raise source.refusal(row, "a failure at age 0 fits no law of life; delete the row.")
+                raise source.refusal(
+                    row,
+                    "a failure at age 0 fits no law of life; delete it. Wear readings go to degradation-fit.",
+                )
         record = {"id": name, "intervals": intervals, "running": running}
         records.append(record if repairs is None else record | {"repair_times": or_null(repairs[kept])})
     source.leave_out(repeats, "a failure at the same moment as the one before is part of it")

@@ -82,6 +82,13 @@ class Source:
         cells = [cell for cell in self.sheet.cells(column) if not is_blank(cell)]
         return 2 * sum(cell.lstrip("+-.,\u2212")[:1].isdigit() for cell in cells) > len(cells)
 
+    def take_last_column(self, option: str) -> None:
+        """Give an option the one column that is left, unless it holds no numbers or only numbers the rows."""
+        if len(left := self.unused()) == 1 and self.is_numeric(left[0]):
+            cells = self.sheet.cells(left[0])
+            if len(self.sheet.header) == 1 or cells != [str(row + 1) for row in range(len(cells))]:
+                self.found[option] = left[0]
+
     def need(self, option: str, content: str) -> None:
         """Ask for a column that was not found."""
         if option not in self.found:

@@ -59,6 +59,14 @@ def find_status(source: Source, options: StatusOptions) -> None:
             )
 
 
+def counts_failures(source: Source, options: StatusOptions) -> bool:
+    """Whether the status column holds numbers of failures rather than codes."""
+    if "status_column" not in source.found or options.failure_values is not None:
+        return False
+    keys = {status_key(cell) for cell in set(source.sheet.cells(source.found["status_column"]))}
+    return all(key.isdecimal() for key in keys) and not keys <= {"0", "1", "2"}
+
+
 def failures(source: Source, options: StatusOptions) -> NDArray[np.bool_]:
     """For each row, whether it is a failure."""
     if options.failure_values is not None:

@@ -9,6 +9,7 @@ from app.intake.fits.source import FitTableOptions, Source
 from app.intake.reader import Intake, Reader
 from app.intake.table import MEDIA_TYPES, DateOrder, ask_for_column, read_dates, read_numbers
 from solvers.core.control import Control
+from solvers.core.envelope import counted
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.core.result import Notice
@@ -62,7 +63,7 @@ def read(body: bytes, options: WearOptions, control: Control) -> Intake:
     if options.layout == "long":
         source.leave_out(blank, "the level is empty")
     source.leave_out(sorted(set(repeats)), "repeats a reading")
-    source.notes.append(f"The readings are of {len(paths):,} unit(s).")
+    source.notes.append(f"The readings are of {counted(len(paths), 'unit')}.")
     return source.intake(
         DegradationFitRequest,
         {"paths": paths},

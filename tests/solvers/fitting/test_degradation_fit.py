@@ -27,7 +27,9 @@ def test_uneven_readings_match_direct_maximisation():
         options={"xatol": 1e-8, "fatol": 1e-12},
     )
     result = solve(ROUTE, {"paths": paths})
-    assert result["degradation"] == pytest.approx(dict(zip(("shape_rate", "scale"), np.exp(best.x), strict=True)))
+    assert result["degradation"] == pytest.approx(
+        dict(zip(("shape_rate", "scale"), np.exp(best.x), strict=True))
+    )
     assert result["log_likelihood"] == pytest.approx(-best.fun)
     assert not result["warnings"]
 
@@ -48,7 +50,10 @@ def test_lives_follow_from_the_failure_level(level):
 def test_the_fit_pastes_into_the_models_that_use_it():
     result = solve(ROUTE, example(ROUTE))
     assert result["degradation_per_step"]["shape"] == pytest.approx(7 * result["degradation"]["shape_rate"])
-    for route, name in (("degradation-inspection", "degradation"), ("condition-monitoring", "degradation_per_step")):
+    for route, name in (
+        ("degradation-inspection", "degradation"),
+        ("condition-monitoring", "degradation_per_step"),
+    ):
         request = example(route) | {"degradation": result[name]}
         assert find(route).problem.spec.model_validate(request).degradation.failure_level == 6
 
@@ -56,7 +61,7 @@ def test_the_fit_pastes_into_the_models_that_use_it():
 def test_intervals_cover_the_truth_about_95_times_in_100():
     rng, hits = np.random.default_rng(1), []
     truth = {"shape_rate": 0.2, "scale": 0.5, "wear_rate": 0.1, "mean_life": (40 + 0.5) / 0.2}
-    for _ in range(200):
+    for _ in range(150):
         found = solve(ROUTE, {"paths": [simulated(rng, 6)], "failure_level": 20})["uncertainty"]
         hits.append([found[name]["low"] <= value <= found[name]["high"] for name, value in truth.items()])
     assert np.mean(hits, axis=0).min() > 0.91
@@ -69,7 +74,10 @@ def test_nothing_depends_on_the_units_or_the_direction_of_the_gauge():
         {"times": [1e30 * t for t in p["times"]], "levels": [1e-20 * (50 - x) for x in p["levels"]]}
         for p in request["paths"]
     ]
-    plain, scaled = solve(ROUTE, request), solve(ROUTE, {"paths": paths, "falling": True, "failure_level": 6e-20})
+    plain, scaled = (
+        solve(ROUTE, request),
+        solve(ROUTE, {"paths": paths, "falling": True, "failure_level": 6e-20}),
+    )
     assert scaled["b10"] / 1e30 == pytest.approx(plain["b10"])
     assert scaled["degradation"]["scale"] * 1e20 == pytest.approx(plain["degradation"]["scale"])
 

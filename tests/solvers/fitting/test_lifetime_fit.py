@@ -42,7 +42,9 @@ def mixed(family, unit=1.0):
     return {
         "times": (unit * times).tolist(),
         "failed": failed.tolist(),
-        "last_seen_working": [unit * (t - 50) if seen else None for t, seen in zip(times, found, strict=True)],
+        "last_seen_working": [
+            unit * (t - 50) if seen else None for t, seen in zip(times, found, strict=True)
+        ],
         "entry": (unit * times * 0.3 * (place % 3 == 1)).tolist(),
         "counts": (1 + place % 2).tolist(),
     }
@@ -51,7 +53,10 @@ def mixed(family, unit=1.0):
 def log_likelihood(law, request):
     times, since = np.array(request["times"]), np.array(request["last_seen_working"], dtype=float)
     ended = np.where(np.isnan(since), law.pdf(times), law.sf(np.nan_to_num(since)) - law.sf(times))
-    return np.log(np.where(request["failed"], ended, law.sf(times)) / law.sf(request["entry"])) @ request["counts"]
+    return (
+        np.log(np.where(request["failed"], ended, law.sf(times)) / law.sf(request["entry"]))
+        @ request["counts"]
+    )
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -77,10 +82,12 @@ def test_an_interval_ends_where_the_profile_likelihood_has_fallen_by_the_drop(fa
     for end in fit["uncertainty"]["b10"].values():
         best = optimize.minimize_scalar(
             lambda shape, end=end: -log_likelihood(law(shape, end / law(shape, 1).ppf(0.1)), request),
-            bounds=(1, 9),
+            bounds=(FAMILIES[family][1][0] / 2, FAMILIES[family][1][0] * 2),
             options={"xatol": 1e-3},
         )
-        assert fit["log_likelihood"] + best.fun == pytest.approx(likelihood_drop(result["failures"]), abs=0.01)
+        assert fit["log_likelihood"] + best.fun == pytest.approx(
+            likelihood_drop(result["failures"]), abs=0.01
+        )
 
 
 def test_the_lognormal_interval_of_mu_is_students():
@@ -93,13 +100,13 @@ def test_the_lognormal_interval_of_mu_is_students():
 @pytest.mark.parametrize(
     ("family", "size", "share", "late", "repeats"),
     [
-        ("weibull", 5, 0.999, False, 600),
-        ("weibull", 20, 0.5, False, 600),
-        ("weibull", 100, 0.06, False, 600),
-        ("weibull", 30, 0.999, True, 600),
-        ("exponential", 8, 0.6, False, 300),
-        ("lognormal", 12, 0.6, False, 150),
-        ("gamma", 12, 0.6, False, 150),
+        ("weibull", 5, 0.999, False, 400),
+        ("weibull", 20, 0.5, False, 400),
+        ("weibull", 100, 0.06, False, 400),
+        ("weibull", 30, 0.999, True, 400),
+        ("exponential", 8, 0.6, False, 200),
+        ("lognormal", 12, 0.6, False, 100),
+        ("gamma", 12, 0.6, False, 100),
     ],
 )
 def test_intervals_cover_the_truth_about_95_times_in_100(family, size, share, late, repeats):

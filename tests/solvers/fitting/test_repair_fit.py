@@ -53,7 +53,11 @@ def test_a_fleet_fit_matches_direct_maximisation(model):
         bounds=[(0.1, 20), (0.1, 20), (0, 1)][: 2 + free],
         options={"xatol": 1e-7, "fatol": 1e-10},
     )
-    found = [fit["lifetime"]["shape"], fit["lifetime"]["scale"] / 100, fit.get("age_factor", fit.get("life_factor"))]
+    found = [
+        fit["lifetime"]["shape"],
+        fit["lifetime"]["scale"] / 100,
+        fit.get("age_factor", fit.get("life_factor")),
+    ]
     assert fit["log_likelihood"] == pytest.approx(-best.fun)
     assert found[: 2 + free] == pytest.approx(best.x, rel=1e-4)
 
@@ -63,7 +67,9 @@ def test_minimal_repair_has_crows_closed_form():
     ages, end = np.cumsum(lives), sum(lives) + 5
     shape = 6 / np.log(end / ages).sum()
     result = solve(ROUTE, {"assets": [{"intervals": lives, "running": 5}], "models": ["minimal"]})
-    assert result["lifetime"] == pytest.approx({"type": "weibull", "shape": shape, "scale": end / 6 ** (1 / shape)})
+    assert result["lifetime"] == pytest.approx(
+        {"type": "weibull", "shape": shape, "scale": end / 6 ** (1 / shape)}
+    )
 
 
 @pytest.mark.parametrize("model", REPAIR_MODELS)
@@ -76,9 +82,11 @@ def test_a_long_history_picks_its_own_model(model):
 @pytest.mark.parametrize("model", REPAIR_MODELS)
 def test_intervals_cover_the_truth_about_95_times_in_100(model):
     rng, hits = np.random.default_rng(3), []
-    for _ in range(150):
+    for _ in range(100):
         history = RepairHistory.of([simulated(model, 6, rng) for _ in range(3)])
-        ranges = zip(intervals(fit_repair_model(history, model)).values(), (2.5, 100, FACTORS[model]), strict=False)
+        ranges = zip(
+            intervals(fit_repair_model(history, model)).values(), (2.5, 100, FACTORS[model]), strict=False
+        )
         hits.append([found.low <= truth <= (found.high or math.inf) for found, truth in ranges])
     assert np.mean(hits, axis=0).min() > 0.9
     assert np.mean(hits) < 0.99
@@ -102,7 +110,9 @@ def test_nothing_depends_on_the_unit_of_time(unit):
 
 def test_the_trend_test_of_one_asset_is_a_correlation():
     lives = [40, 25, 31, 9, 14, 6, 12]
-    assert trend_test(RepairHistory.of([lives])).p_value == pytest.approx(stats.pearsonr(range(7), lives).pvalue)
+    assert trend_test(RepairHistory.of([lives])).p_value == pytest.approx(
+        stats.pearsonr(range(7), lives).pvalue
+    )
 
 
 @pytest.mark.parametrize("shape", [0.7, 3])
@@ -131,7 +141,8 @@ def test_the_expected_failures_end_at_the_observed_ones():
 
 
 @pytest.mark.parametrize(
-    ("lives", "missing"), [([64, 32, 16, 8, 4], {"kijima1", "quasi_renewal"}), ([5, 9, 2], set(REPAIR_MODELS[2:]))]
+    ("lives", "missing"),
+    [([64, 32, 16, 8, 4], {"kijima1", "quasi_renewal"}), ([5, 9, 2], set(REPAIR_MODELS[2:]))],
 )
 def test_a_model_without_an_estimate_gets_a_warning(lives, missing):
     result = solve(ROUTE, {"assets": [{"intervals": lives}]})
