@@ -1,8 +1,8 @@
 """The Weibull and Kijima fits beside surpyval's, on the same simulated lives.
 
-Each side gets the data in memory and is timed in its own process, after a call to warm up. Ours is the route's
+Each side has the data in memory and is timed in its own process, after a call to warm up. Ours is the route's
 solver, from a validated request to the result, with every interval that it reports. surpyval's Weibull time
-includes intervals of both parameters; its Kijima time is the fit alone. A row is met only if the shapes agree.
+includes intervals of both parameters; its Kijima time is the fit alone. The two shapes must agree within 1%.
 """
 
 import math

@@ -63,7 +63,7 @@ def finite(value: float) -> float | None:
 def spaced(low: float, high: float, points: int = 49) -> Floats:
     """Where to slice a region: closer at its ends, where its edge turns, and more often in a long one."""
     count = points if high - low < 4 else 3 * points
-    return floats(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2)
+    return floats(low + (high - low) * np.sin(np.arange(count) * (np.pi / 2 / (count - 1))) ** 2)
 
 
 class FitInterval(Model):

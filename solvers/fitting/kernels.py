@@ -38,6 +38,15 @@ def moments(logs: Floats, weights: Floats, shape: float) -> tuple[float, float, 
 
 
 @kernel
+def levels(logs: Floats, weights: Floats, shapes: Floats) -> Floats:
+    """log A at each shape."""
+    found = np.empty(shapes.size)
+    for i in range(shapes.size):
+        found[i] = moments(logs, weights, shapes[i])[0]
+    return found
+
+
+@kernel
 def best_shape(
     logs: Floats, weights: Floats, failures: float, log_sum: float, shape: float
 ) -> tuple[float, float, float, float, float]:
@@ -48,7 +57,12 @@ def best_shape(
         level, mean, spread = moments(logs, weights, shape)
         slope = 1 + shape * (log_sum / failures - mean)
         step = slope / max(1 + shape * shape * spread, 1e-12)
-        if abs(step) < 1e-10 or high - low < 1e-10 * high:
+        if abs(step) < 1e-6:
+            # So short a step is taken on the Taylor series, which spares a pass over the data.
+            move = shape * step
+            shape, level, mean = shape + move, level + move * (mean + move * spread / 2), mean + move * spread
+            break
+        if high - low < 1e-3 * high and not LEAST_SHAPE < shape < MOST_SHAPE:
             break
         if slope > 0:
             low = shape
@@ -67,6 +81,7 @@ def shape_limit(
 ) -> float:
     """Where the log-likelihood falls to `floor`, on the side of `inside` that `shape` is on; 0 if never."""
     outside = np.inf if shape > inside else 0.0
+    tolerance = 3e-3 * abs(math.log(shape / inside))
     for _ in range(100):
         level, mean, _ = moments(logs, weights, shape)
         excess = failures * (math.log(shape * failures) - level - 1) + (shape - 1) * log_sum - floor
@@ -78,7 +93,7 @@ def shape_limit(
             inside = shape
         step = -excess / (failures + shape * (log_sum - failures * mean))
         shape *= math.exp(min(max(step, -3.0), 3.0))
-        if abs(step) < 1e-6:
+        if abs(step) < tolerance:
             break
         if not min(inside, outside) < shape < max(inside, outside):
             shape = (inside + outside) / 2 if outside < np.inf else 2 * inside

@@ -92,7 +92,7 @@ class WeibullEstimate:
         wide = left > 1e-7
         rises[:, wide] = np.log(-special.lambertw(-np.exp(-1 - left[wide]), [[-1], [0]]).real)
         log_scales = self._log_unit + (levels - math.log(self.failures) - rises) / shapes
-        return np.tile(shapes, 2), log_scales.ravel()
+        return np.concatenate([shapes, shapes]), log_scales.ravel()
 
     def _levels(self, shapes: Floats) -> Floats:
         offsets = shapes - self.shape
@@ -102,7 +102,7 @@ class WeibullEstimate:
             quadratic = level + offsets * (mean + offsets * spread / 2)
             miss = kernels.moments(self._logs, self._weights, shapes[-1])[0] - quadratic[-1]
             return floats(quadratic + miss * (offsets / offsets[-1]) ** 3)
-        return floats([kernels.moments(self._logs, self._weights, shape)[0] for shape in shapes])
+        return kernels.levels(self._logs, self._weights, shapes)
 
 
 def fit_weibull(
@@ -119,7 +119,7 @@ def fit_weibull(
     """
     ends = floats(times)
     ended = np.ones(ends.size, dtype=bool) if failed is None else np.asarray(failed, dtype=bool)
-    weights = np.ones(ends.size) if counts is None else np.array(counts, dtype=np.float64)
+    weights = np.ones(ends.size) if counts is None else np.ascontiguousarray(counts, dtype=np.float64)
     starts = None if entry is None else floats(entry)
     unseen = ends <= (0.0 if starts is None else starts)
     if unseen.any():
@@ -134,7 +134,8 @@ def fit_weibull(
         raise NoFitError(NO_FAILURE)
     unit = float(ends.max())
     logs = np.empty((ends.size, 2))
-    logs[:, 0] = ages = np.log(ends / unit)
+    ages = ends / unit
+    logs[:, 0] = np.log(ages, out=ages)
     with np.errstate(divide="ignore"):
         logs[:, 1] = -np.inf if starts is None else -np.log1p((ends - starts) / starts)
     return estimate_from_logs(logs, weights, lost, float(lost @ ages), math.log(unit))
@@ -145,6 +146,9 @@ def estimate_from_logs(
 ) -> WeibullEstimate:
     """The fit of lives in the form that the kernels take. `lost` is the failures of each row."""
     failures = float(lost.sum())
+    if weights.size > 20_000 and (some := float(lost[::41].sum())) > 0:
+        few = logs[::41].copy()
+        start = kernels.best_shape(few, weights[::41].copy(), some, float(lost[::41] @ few[:, 0]), start)[0]
     shape, value, level, mean, spread = kernels.best_shape(logs, weights, failures, log_sum, start)
     if shape > kernels.MOST_SHAPE or (shape > STEEP_SHAPE and np.unique(logs[lost > 0, 0]).size < 3):
         raise NoFitError(NO_SPREAD)
