@@ -32,8 +32,8 @@ _DISTANCE = (
     "and 0.2268. maintopt measures from its own fit."
 )
 _VERDICT = (
-    "The thesis's critical value, 1.358 / sqrt(n), is for a law fixed in advance. maintopt allows for the two "
-    "fitted parameters. The lives are rounded to 12 hours, which adds to the distance."
+    "The thesis's critical value, 1.358 / sqrt(n), is for a law fixed in advance. maintopt allows for the "
+    "two fitted parameters. The lives are rounded to 12 hours, which adds to the distance."
 )
 
 

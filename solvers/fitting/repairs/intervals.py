@@ -18,7 +18,9 @@ def intervals(fit: RepairEstimate) -> dict[str, FitInterval]:
 
     The region is sliced at fixed factors; each slice is a Weibull region, as deep as the drop that is left.
     """
-    drop = likelihood_drop(fit.history.failures, fit.parameters)
+    # A fitted age factor flatters a short history more than a slope does. In simulations of one asset with 10
+    # to 25 failures, the drop needs two more degrees of freedom to cover about 95%.
+    drop = likelihood_drop(fit.history.failures, fit.parameters + 2 * fit.model.startswith("kijima"))
     slices = [fit.weibull.outline(drop=drop)]
     found = {}
     if fit.model in FACTOR_NAMES:
