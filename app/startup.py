@@ -1,5 +1,6 @@
 """What a long-running process does first. `python -m app.startup` compiles every kernel ahead of use."""
 
+import gc
 import sys
 import threading
 
@@ -13,8 +14,12 @@ def start_process(settings: Settings) -> None:
     # Hand the GIL back sooner than every 5 ms, so that routes and heartbeats stay prompt beside busy solvers.
     sys.setswitchinterval(0.001)
     # Before any worker runs: threads that import the same packages at once can deadlock.
+    gc.disable()
     for entry in ENTRIES:
         entry.load()
+    # What is loaded stays, so no collection need pause every thread to look through it.
+    gc.freeze()
+    gc.enable()
     if settings.warm_up:
         threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
 

@@ -7,9 +7,12 @@ from typing import Any
 
 from pydantic import BaseModel, create_model
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
 
 from app.catalogue import ENTRIES, Entry
-from app.documents import Document
+from app.documents import Document, encode
 from app.errors import ProblemDetails
 from app.http.health import Health, Readiness
 from app.http.jobs import ID_PATTERN, LONGEST_KEY, JobQuery
@@ -235,6 +238,18 @@ def description() -> Document:
         "components": _COMPONENTS | {"schemas": schemas},
     }
 
+
+@cache
+def _encoded() -> bytes:
+    return encode(description())
+
+
+def _serve(_: Request) -> Response:
+    return Response(_encoded(), media_type="application/json")
+
+
+# In place of FastAPI's route, which would build the description on the event loop.
+ROUTES = [Route("/openapi.json", _serve)]
 
 if __name__ == "__main__":
     print(json.dumps(description(), indent=1))

@@ -15,9 +15,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from app import logs
-from app.http import health, jobs, metrics, pages, problems
+from app.http import health, jobs, metrics, openapi, pages, problems
 from app.http.gate import Gate
-from app.http.openapi import description
 from app.http.responses import error_response
 from app.jobs.service import Jobs, exit_soon
 from app.pool import Pool
@@ -42,13 +41,13 @@ def _application(settings: Settings) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None, "docExpansion": "none", "defaultModelsExpandDepth": 0},
     )
-    app.openapi = description  # type: ignore[method-assign]
     app.state.pool = Pool(settings.workers, settings.queue_size, settings.limits())
     # Jobs are checked and stored in a pool of their own, so that busy solvers do not delay a 202.
     app.state.intake = Pool(settings.workers, max(settings.queue_size, 256), settings.limits())
     app.state.jobs = Jobs(settings)
     app.state.metrics = metrics.Metrics(app.state.pool, app.state.jobs)
-    app.router.routes[:0] = [*health.ROUTES, *metrics.ROUTES, *jobs.ROUTES, *problems.ROUTES, *pages.ROUTES]
+    modules = (health, metrics, jobs, problems, openapi, pages)
+    app.router.routes[:0] = [route for module in modules for route in module.ROUTES]
     for kind in (MaintoptError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, error_response)
     return app

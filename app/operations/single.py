@@ -1,12 +1,13 @@
 """One request, one result."""
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from app.catalogue import Entry
 from solvers.core.control import Control, Limits
 from solvers.core.errors import InputError
 from solvers.core.result import Result
-from solvers.core.spec import Spec, Timed
+from solvers.core.spec import LARGEST, SMALLEST, Spec, Timed
 
 _OUT_OF_RANGE = (
     "These inputs lead to numbers too large or too small to compute with; check their magnitudes and units."
@@ -34,7 +35,13 @@ def solve_one(entry: Entry, spec: Spec, control: Control) -> Result:
     except ArithmeticError as error:
         raise InputError(_OUT_OF_RANGE) from error
     except ValidationError as error:
-        if any(item["type"] == "finite_number" for item in error.errors()):
+        if any(_overflows(item) for item in error.errors()):
             raise InputError(_OUT_OF_RANGE) from error
         raise
     return result
+
+
+def _overflows(item: ErrorDetails) -> bool:
+    """Whether a computed number is not finite, or is a decision beyond what a request could hold."""
+    ends = item.get("ctx", {})
+    return item["type"] == "finite_number" or ends.get("le") == LARGEST or ends.get("ge") == SMALLEST
