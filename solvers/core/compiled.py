@@ -14,3 +14,8 @@ def kernel(function: F) -> F:
     A kernel cannot be interrupted: give each call a bounded amount of work and ask the control between calls.
     """
     return cast(F, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+
+
+def inlined(function: F) -> F:
+    """A kernel so small, or called from so few places, that its callers should absorb it."""
+    return cast(F, numba.njit(nogil=True, cache=True, error_model="numpy", forceinline=True)(function))

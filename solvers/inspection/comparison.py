@@ -41,8 +41,8 @@ class _Share(Control):
     """The control of one strategy among several, whose progress and best answer go to the whole."""
 
     def __init__(self, whole: Control, index: int, count: int) -> None:
-        # Up to twice an even share of the time that is left, as few strategies use all of theirs.
-        super().__init__(whole.remaining * (2 / (count - index + 1)), whole.limits)
+        # Far more than an even share of the time that is left, as few strategies use all of theirs.
+        super().__init__(whole.remaining * (0.6 if index < count - 1 else 1.0), whole.limits)
         self._stopped = whole._stopped
         self._whole, self._index, self._count = whole, index, count
 
@@ -70,6 +70,7 @@ class Turn(Generic[PolicyT, MetricsT]):
         spec: SimulatedSpec,
         guesses: Sequence[Point],
         answer: Callable[[Outcome], Answer[PolicyT, MetricsT]],
+        effort: float,
     ) -> Answer[PolicyT, MetricsT]:
         """Search by simulation, and fall back on a contained policy that the final estimate finds cheaper."""
         contained = sorted(self.contained, key=lambda simpler: simpler.cost_rate)
@@ -81,6 +82,7 @@ class Turn(Generic[PolicyT, MetricsT]):
             spec.precision,
             starts=[*(simpler.values for simpler in contained), *guesses],
             present=lambda interim: self.present(answer(interim)),
+            effort=effort,
         )
         if contained and outcome.finished and contained[0].cost_rate < outcome.estimate.rate():
             values = tuple(axis.clipped(x) for axis, x in zip(axes, contained[0].values, strict=True))

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from solvers.core.compiled import kernel
+from solvers.core.compiled import inlined, kernel
 from solvers.core.law import Floats, Law, floats
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -53,7 +53,7 @@ def quantile_table(law: Law) -> Floats:
 _NORMAL = tabulate(special.ndtri, lambda tail: -special.ndtri(tail))
 
 
-@kernel
+@inlined
 def branch(key: int, n: int) -> int:
     """The key of the n-th independent stream under `key`."""
     z = np.uint64(key) + np.uint64(n + 1) * _GOLDEN
@@ -62,19 +62,19 @@ def branch(key: int, n: int) -> int:
     return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
 
 
-@kernel
+@inlined
 def uniform(key: int, n: int) -> float:
     """Uniform on (0, 1), ends excluded."""
     return ((branch(key, n) & ((1 << 52) - 1)) + 0.5) * 2.0**-52
 
 
-@kernel
+@inlined
 def exponential(key: int, n: int) -> float:
     """Exponential with mean 1."""
     return -math.log(uniform(key, n))
 
 
-@kernel
+@inlined
 def _locate(key: int, n: int) -> tuple[int, float]:
     """A random cell of a table and the way across it, read off the bits of a tail probability."""
     bits = branch(key, n)
@@ -84,7 +84,7 @@ def _locate(key: int, n: int) -> tuple[int, float]:
     return np.uint64(cell), (pattern & ((1 << _SHIFT) - 1)) * 2.0**-_SHIFT  # type: ignore[return-value]
 
 
-@kernel
+@inlined
 def draw(table: Floats, key: int, n: int) -> float:
     """A value of the law behind `quantile_table`, by inversion."""
     cell, across = _locate(key, n)
@@ -92,7 +92,7 @@ def draw(table: Floats, key: int, n: int) -> float:
     return value
 
 
-@kernel
+@inlined
 def normal(key: int, n: int) -> float:
     """Standard normal."""
     cell, across = _locate(key, n)
@@ -100,21 +100,23 @@ def normal(key: int, n: int) -> float:
     return value
 
 
-@kernel
+@inlined
 def _gamma_from_one(shape: float, own: int) -> float:
     """Marsaglia and Tsang (2000), for a shape of at least 1. It uses the draws of `own` from 1 on."""
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
     for attempt in range(1, 200, 2):
         z = normal(own, attempt)
-        v = (1 + c * z) ** 3
+        v = (1 + c * z) * (1 + c * z) * (1 + c * z)
         u = uniform(own, attempt + 1)
-        if v > 0 and (u < 1 - 0.0331 * z**4 or math.log(u) < z * z / 2 + d * (1 - v + math.log(v))):
+        if v > 0 and (
+            u < 1 - 0.0331 * (z * z) * (z * z) or math.log(u) < z * z / 2 + d * (1 - v + math.log(v))
+        ):
             return d * v
     return shape
 
 
-@kernel
+@inlined
 def gamma(shape: float, key: int, n: int) -> float:
     """Gamma with scale 1, for shapes that change from draw to draw; `draw` is faster for a fixed one."""
     own = branch(key, n)

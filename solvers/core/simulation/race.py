@@ -5,16 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.compiled import kernel
 from solvers.core.control import Control
 from solvers.core.law import Floats, floats
 from solvers.core.simulation.draws import root_key
-from solvers.core.simulation.sampling import Sample, Simulation, ratio, standard_error
+from solvers.core.simulation.sampling import COST, LENGTH, Sample, Simulation
 
 Point = tuple[float, ...]
 
 _SEARCH = 0
 _GROUPS = 64
+_NONE = np.zeros(_GROUPS)
 _GROWTH = 4
+# Standard errors by which a policy may trail on part of the sample and still get the rest.
+_DOUBT = 1.0
 # Steps that a policy should take at level 0, and how many times that it may take.
 _BASE_STEPS = 6000
 _SLACK = 12
@@ -41,11 +45,32 @@ class Score:
         return self.cost if self.shares is not None else self.cost + 2 * self.error
 
 
+# These two do the work of `ratio` and `standard_error`. A search calls them thousands of times, and in numpy
+# they would hold the GIL for a quarter of it.
+@kernel
+def _judge(groups: Floats, shares: Floats) -> float:
+    cost = length = 0.0
+    for i in range(len(groups)):
+        cost, length = cost + groups[i, COST], length + groups[i, LENGTH]
+    for i in range(len(groups)):
+        shares[i] = (groups[i, COST] - cost / length * groups[i, LENGTH]) / length
+    return cost / length
+
+
+@kernel
+def _error(shares: Floats, others: Floats) -> float:
+    norm = 0.0
+    for i in range(len(shares)):
+        norm = math.hypot(norm, shares[i] - others[i])
+    return norm * math.sqrt(len(shares) / (len(shares) - 1)) if len(shares) > 1 else math.inf
+
+
 class Race:
     """Scores of policies at levels 0, 1, ..., each with four times the replications of the one before."""
 
-    def __init__(self, model: Simulation, control: Control, seed: int) -> None:
-        self.model, self.control = model, control
+    def __init__(self, model: Simulation, control: Control, seed: int, indifference: float = 0.0) -> None:
+        """A saving of less than `indifference`, as a share of the cost, is not worth looking for."""
+        self.model, self.control, self._indifference = model, control, indifference
         self.steps = 0
         """Work so far; budgets count this rather than time, so that a request always gets one answer."""
         self._key = root_key(seed, _SEARCH)
@@ -72,10 +97,11 @@ class Race:
         while len(scores) <= level:
             factor = _GROWTH ** len(scores)
             self._extend(sample, self._base * factor, self._allowance * factor)
-            cost, shares = ratio(sample.groups)
+            shares = np.empty(min(sample.count, _GROUPS))
+            cost = _judge(sample.groups, shares)
             if math.isfinite(cost):
                 whole = sample.count == self._base * factor
-                scores.append(Score(cost, standard_error(shares), shares if whole else None))
+                scores.append(Score(cost, _error(shares, _NONE), shares if whole else None))
             else:
                 scores.append(Score(math.inf, math.inf, None))
         return scores[level]
@@ -87,7 +113,7 @@ class Race:
             return math.inf, 0.0
         if ours.shares is None or theirs.shares is None:
             return ours.cost - theirs.cost, math.hypot(ours.error, theirs.error)
-        return ours.cost - theirs.cost, standard_error(ours.shares - theirs.shares)
+        return ours.cost - theirs.cost, _error(ours.shares, theirs.shares)
 
     def beats(self, point: Point, rival: Point, level: int) -> bool:
         """Whether `point` is cheaper at this level. Lower levels weed it out if it is clearly not."""
@@ -96,7 +122,8 @@ class Race:
             gap, error = self.gap(point, rival, early)
             # A rival that has yet to meet its rare costly event must not win on that luck.
             luck = max(0.0, standing.cost - self.score(rival, early).cost - 2 * standing.error)
-            if gap > 2 * error + luck or gap == math.inf or (gap == 0 and early == level - 1):
+            slight = self._indifference * standing.cost if early == level - 1 else 0.0
+            if gap + slight > _DOUBT * error + luck or gap == math.inf:
                 return False
         return self.score(point, level).rank < standing.rank * (1 - 1e-9)
 

@@ -23,12 +23,13 @@ from solvers.core.simulation.sampling import CALL_STEPS, Simulation
 
 # Level, policies kept, first and last step as shares of each range, and millions of steps to spend.
 _ROUNDS = (
-    (1, 8, 1 / 8, 1 / 32, 16),
-    (2, 4, 1 / 16, 1 / 64, 16),
-    (3, 2, 1 / 32, 1 / 128, 20),
-    (4, 1, 1 / 64, 1 / 256, 24),
-    (5, 1, 1 / 64, 1 / 256, 40),
-    (6, 1, 1 / 64, 1 / 256, 80),
+    (0, 16, 1 / 8, 1 / 16, 10),
+    (1, 8, 1 / 16, 1 / 32, 10),
+    (2, 4, 1 / 16, 1 / 64, 12),
+    (3, 2, 1 / 32, 1 / 128, 14),
+    (4, 1, 1 / 64, 1 / 256, 16),
+    (5, 1, 1 / 64, 1 / 256, 24),
+    (6, 1, 1 / 64, 1 / 256, 48),
 )
 _SEARCH_SHARE = 0.7
 
@@ -102,7 +103,7 @@ def search(
     effort: float = 1.0,
 ) -> tuple[Point, bool]:
     """The best policy found, without its final estimate, and whether the search ran to its end."""
-    race = Race(model, control, seed)
+    race = Race(model, control, seed, min(precision, 1e-3) / 10)
     given = [tuple(axis.clipped(x) for axis, x in zip(axes, start, strict=True)) for start in starts]
     spread = _spread(axes, int(effort * 96 * sum(axis.free for axis in axes)) + 16, seed)
     best = given[0] if given else tuple(axis.value(0.5) for axis in axes)
@@ -121,7 +122,7 @@ def search(
                 for field[i] in _descend(race, axes, point, level, first, last, until):
                     best = min(best, field[i], key=lambda p: race.score(p, level).rank)
             score = race.score(best, level)
-            if level >= 3 and score.error <= 2.5 * precision * score.cost:
+            if level >= 3 and score.error <= 4 * precision * score.cost:
                 break
         return _simplest(race, axes, best, level), True
     except Interrupted:
@@ -150,13 +151,11 @@ def _screen(race: Race, points: list[Point], until: float) -> list[Point]:
 def _leaders(race: Race, axes: Sequence[Axis], field: list[Point], level: int, keep: int) -> list[Point]:
     """The best policies, leaving out those close to a better one or with no hope of catching up."""
     ranked = sorted(dict.fromkeys(field), key=lambda point: race.score(point, level).rank)
-    apart = 0.2 if level == 1 else 0.04
+    apart = (0.2, 0.1)[level] if level < 2 else 0.04
     leaders = ranked[:1]
     for point in ranked[1:]:
         gap, error = race.gap(point, ranked[0], level)
-        hopeful = (
-            gap < math.inf if level == 1 else gap <= 3 * error + 0.02 * race.score(ranked[0], level).cost
-        )
+        hopeful = gap < math.inf if level < 2 else gap <= 3 * error + 0.02 * race.score(ranked[0], level).cost
         if len(leaders) < keep and hopeful and all(_distance(axes, point, p) > apart for p in leaders):
             leaders.append(point)
     return leaders

@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.core.compiled import kernel
+from solvers.core.compiled import inlined, kernel
 from solvers.core.law import Floats
 from solvers.core.simulation.draws import beta, branch, exponential, gamma, uniform
 from solvers.core.simulation.sampling import COST, LENGTH
@@ -36,7 +36,7 @@ def _crossing(shape: float, gain: float, margin: float, key: int) -> float:
     return start
 
 
-@kernel
+@inlined
 def _cycle(
     unit: Four, spells: tuple[float, float], blend: int, values: Floats, state: int, key: int, budget: int
 ) -> tuple[float, float, int, bool, int, float, int]:
@@ -45,12 +45,15 @@ def _cycle(
     rates, flips = (calm_rate, stressed_rate), 1 / spells[0] + 1 / spells[1]
     weather, spell = branch(key, 0), 0
     change = spells[state] * exponential(weather, 0)
-    now = wear = stressed_time = drift = 0.0
+    share = 1 / (1 + spells[0] / spells[1]) if flips else 0.0
+    now = wear = stressed_time = drift = known = mixing = 0.0
     weight = float(state)
     inspections = steps = 0
     while steps <= budget:
         interval = values[0] + weight * (values[2] - values[0])
-        drift += (state - 1 / (1 + spells[0] / spells[1])) * math.expm1(-flips * interval) if flips else 0.0
+        if interval != known and flips:
+            known, mixing = interval, -math.expm1(-flips * interval)
+        drift += (share - state) * mixing
         before = now, state, spell, change
         left, shape = interval, 0.0
         while change < left and steps <= budget:

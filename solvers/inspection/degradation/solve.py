@@ -20,6 +20,9 @@ from solvers.inspection.degradation.spec import DECISIONS, WearMetrics, WearPoli
 
 Found = Answer[WearPolicy, WearMetrics]
 
+# The cost is smooth and flat around its minimum, so a light search finds it.
+_EFFORT = 0.4
+
 
 def solve(spec: WearRequest, control: Control) -> WearResult:
     """Choose or cost the inspections and the replacement level of a unit that wears as a gamma process."""
@@ -73,7 +76,7 @@ def _answer(spec: WearRequest, turn: Turn[WearPolicy, WearMetrics]) -> Found:
             if not _stops(simpler.values)
         ]
         cycles, guesses = model.simulation(spec, strategy), model.guesses(spec, strategy)
-        found = replace(turn, contained=doubled).simulate(cycles, axes, spec, guesses, answer)
+        found = replace(turn, contained=doubled).simulate(cycles, axes, spec, guesses, answer, _EFFORT)
     else:
         found = best_calm(spec, axes, turn.control)
     rules = (spec.bounds, spec.bounds.calm, spec.bounds.stressed)

@@ -10,16 +10,13 @@ from solvers.inspection.answers import DOWN
 
 FAILURES, PREVENTIVES, INSPECTIONS, ALARMS, SERVICES, COLUMNS = range(3, 9)
 
-Six = tuple[float, float, float, float, float, float]
-
 
 @kernel
 def cycles(
-    calm_wear: Floats,
-    stressed_wear: Floats,
-    unit: Six,
+    wear_tables: Floats,
+    unit: tuple[float, float, float, float, float, float, float],
     stress: tuple[float, float, float, float],
-    costs: Six,
+    costs: tuple[float, float, float, float, float, float],
     count_since_renewal: bool,
     values: Floats,
     key: int,
@@ -27,8 +24,8 @@ def cycles(
     rows: Floats,
     budget: int,
 ) -> tuple[int, int]:
-    """A `Simulation.run`. The two tables give one step's wear; `lasting` is a permanent extra shape."""
-    failure_level, scale, lasting, wear_hazard, time_hazard, stress_hazard = unit
+    """A `Simulation.run`. The tables give a calm and a stressed step's wear; `lasting` is a permanent extra shape."""
+    failure_level, shape, scale, lasting, wear_hazard, time_hazard, stress_hazard = unit
     mean, sd, limit, drift = stress
     interval, level, service_interval, age, shortening = values[0], values[1], values[3], values[4], values[5]
     limit, drift, control_limit = (limit - mean) / sd, drift / sd, (values[2] - mean) / sd
@@ -44,15 +41,16 @@ def cycles(
             steps += 1
             if steps > budget:
                 return j, steps
-            reading = normal(own, 3 * k) + (drift * (k - failed_in) if failed_in else 0.0)
+            reading = normal(own, 2 * k) + (drift * (k - failed_in) if failed_in else 0.0)
             stressed = reading > limit
             stresses += stressed
             counted += stressed
             if not failed_in:
-                wear += draw(stressed_wear, own, 3 * k + 1) if stressed else draw(calm_wear, own, 3 * k + 1)
-                if lasting > 0 and stresses:
-                    wear += scale * gamma(lasting * stresses, own, 3 * k + 2)
+                if lasting > 0:
+                    wear += scale * gamma(shape + lasting * stresses, own, 2 * k + 1)
                     steps += 1
+                else:
+                    wear += draw(wear_tables[int(stressed)], own, 2 * k + 1)
                 endurance -= wear_hazard * wear + time_hazard * since_service
                 endurance -= stress_hazard if stressed else 0.0
                 if wear >= failure_level or endurance <= 0:

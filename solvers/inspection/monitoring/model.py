@@ -39,16 +39,16 @@ def simulation(spec: MonitoringRequest, strategy: str) -> Simulation:
     """The cycles of any policy, given as the values of `UNUSED`'s decisions."""
     wear, shocks, stress = spec.degradation, spec.shocks, spec.stress or MonitoringStress()
     extra = {stress.impact.type: stress.impact.extra_shape} if stress.impact else {}
-    calm, stressed = (
+    tables = [
         quantile_table(Gamma.model_construct(shape=wear.step_shape + more, scale=wear.scale))
         for more in (0.0, extra.get("momentary", 0.0))
-    )
+    ]
     cycles = partial(
         kernel.cycles,
-        calm,
-        stressed,
+        np.array(tables),
         (
             wear.failure_level,
+            wear.step_shape,
             wear.scale,
             extra.get("permanent", 0.0),
             shocks.wear_coefficient,
@@ -132,12 +132,15 @@ def axes_of(spec: MonitoringRequest, strategy: str, life: Survival) -> list[Axis
 
 
 def guesses(spec: MonitoringRequest, life: Survival) -> list[Point]:
-    """Starts for the search: frequent inspections, and one inspection that mostly replaces."""
+    """Starts for the search: frequent inspections, or one that mostly replaces; timed by the clock, or
+    brought forward to the same step by the expected stress."""
     median, stress = _age_at(spec, life.serviced(), 0.5), spec.stress or MonitoringStress()
-    level, limit = spec.degradation.failure_level, stress.mean + 2 * stress.sd
+    level, chance = spec.degradation.failure_level, max(stress_chance(spec), 1 / median)
     return [
-        (share * median, height * level, limit, math.inf, 0.6 * median, 0.0)
-        for share, height in ((0.25, 0.65), (0.6, 0.3))
+        (stretch * share * median, height * level, limit, math.inf, 0.6 * median, (stretch - 1) / chance)
+        for share, height in ((0.25, 0.65), (0.6, 0.0))
+        for stretch in (1.0, 2.5)
+        for limit in (stress.mean + 2 * stress.sd, math.inf)
     ]
 
 

@@ -77,7 +77,11 @@ def _answer(
 
     if strategy == "age" and life.complete:
         return best_age(spec, life, axes, turn.control)
-    return turn.simulate(model.simulation(spec, strategy), axes, spec, model.guesses(spec, life), answer)
+    # A comparison starts each strategy from the best of the simpler ones, which saves work.
+    effort = sum(axis.free for axis in axes) / (8 if spec.compare else 4)
+    return turn.simulate(
+        model.simulation(spec, strategy), axes, spec, model.guesses(spec, life), answer, effort
+    )
 
 
 def _baseline(spec: MonitoringRequest, life: Survival, best: Found, control: Control) -> Any:
