@@ -12,9 +12,9 @@ from solvers.replacement.fields import CycleMetrics
 from solvers.replacement.replay import OutOfTimeError, Replay
 from solvers.replacement.strategy import Choice, RequestT, ResultT, Strategy
 
-_MOST_EVENTS = 2_000_000
-_MOST_CYCLES = 200_000
-_LEAST_CYCLES = 400
+_MOST_EVENTS = 600_000
+_MOST_CYCLES = 100_000
+_LEAST_CYCLES = 200
 
 
 def answer(model: Strategy[RequestT, ResultT]) -> ResultT:
@@ -154,7 +154,8 @@ def _verified(
         warnings.append(not_verified("time ran out"))
         return None
     estimate, error, one_cycle = run.ratio(model.by_cost)
-    if one_cycle > 0.25 or not math.isfinite(estimate + error):
+    unseen = estimate == 0 < getattr(metrics, model.goal.metric)
+    if one_cycle > 0.25 or unseen or not math.isfinite(estimate + error):
         warnings.append(
             not_verified("a few rare cycles outweigh the rest, so a simulation settles too slowly")
         )

@@ -79,9 +79,10 @@ class Strategy(ABC, Generic[RequestT, ResultT]):
         self.control = control
         self.law = spec.lifetime
         self.typical_life = median(self.law)
-        if not 1e-100 <= self.typical_life <= 1e100:
+        low, high = self.law.quantile([0.16, 0.84])
+        if not 1e-100 <= low <= high <= 1e100:
             raise InputError(
-                "The median life must lie between 1e-100 and 1e100; check its units.", "/lifetime"
+                "Most lives must lie between 1e-100 and 1e100; check the parameters.", "/lifetime"
             )
         has_costs = any(vars(spec.costs).values())
         self.by_cost = spec.objective == "min_cost" or (spec.objective is None and has_costs)

@@ -1,17 +1,22 @@
 """Expectations over one unit's service, up to the first renewing failure or a given age."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from solvers.core.law import Floats, Law, floats
-from solvers.core.quadrature import Antiderivative, landmarks
+from solvers.core.quadrature import Antiderivative, Integrand, landmarks
 from solvers.replacement.cycle import Amount
 
 # Cumulative hazards between which a panel starts out.
 _HAZARDS = np.concatenate([[0.0], 4.0 ** np.arange(-30, 0), 2.0 ** np.arange(100)])
 _GONE = 750.0
+
+# Integrals are nested here, and a tighter tolerance would chase the rounding of the inner one.
+_integral = partial(Antiderivative, tolerance=1e-11)
 
 
 class Service(NamedTuple):
@@ -61,13 +66,13 @@ class WeightedService:
             self._last * h if self._last else np.zeros_like(h)
         )
         if not self._steady:
-            varying = Antiderivative(lambda h: loss + (1 - loss) * self._chance_at(h), self._hazards)
+            varying = _tabulated(lambda h: loss + (1 - loss) * self._chance_at(h), self._hazards)
             top = self._hazards[-1]
             self._exposure = lambda h: (
                 varying(h) + (self._last * np.maximum(h - top, 0) if self._last else 0.0)
             )
         ages = np.concatenate([[0.0], landmarks(law), law.inverse_hazard(self._hazards), self._ages, scales])
-        self._operating = Antiderivative(self._weight, _filled(ages))
+        self._operating = _integral(self._weight, _filled(ages))
         self._tail = self._power_tail()
         self._renewing = self._failures(lambda chance: chance)
         self._repairs = self._failures(lambda chance: 1 - chance)
@@ -102,10 +107,10 @@ class WeightedService:
         if not share(self._chances).any():
             return np.zeros_like
         if not self._steady:
-            return Antiderivative(lambda h: share(self._chance_at(h)) * self._weight_at(h), self._hazards)
+            return _integral(lambda h: share(self._chance_at(h)) * self._weight_at(h), self._hazards)
         part = float(share(self._chances)[0])
         if self._rate:
-            return Antiderivative(lambda h: part * self._weight_at(h), self._hazards)
+            return _integral(lambda h: part * self._weight_at(h), self._hazards)
         last, top = self._last, self._hazards[-1]
         return lambda h: part * (-np.expm1(-last * h) / last if last else np.minimum(h, top))
 
@@ -117,6 +122,22 @@ class WeightedService:
             return 0.0
         power = float(self._last * end * self._law.hazard(end))
         return weight * float(end) / (power - 1) if power > 1 + 1e-9 else np.inf
+
+
+def _tabulated(function: Integrand, knots: Floats) -> Integrand:
+    """An antiderivative that no longer calls its function: a Legendre series on each panel."""
+    knots = _integral(function, knots).knots
+    width, (nodes, weights) = np.diff(knots), legendre.leggauss(16)
+    values = function(knots[:-1, None] + width[:, None] * (nodes + 1) / 2)
+    series = (values * weights) @ legendre.legvander(nodes, 15) * (np.arange(16) + 0.5) * width[:, None]
+    rises, before = legendre.legint(series.T, lbnd=-1, scl=0.5), np.append(0.0, np.cumsum(series[:, 0]))
+
+    def integral(t: Floats) -> Floats:
+        panel = np.clip(np.searchsorted(knots, t) - 1, 0, width.size - 1)
+        place = np.clip(2 * (t - knots[panel]) / width[panel] - 1, -1, 1)
+        return floats(before[panel] + legendre.legval(place, rises[:, panel], tensor=False))
+
+    return integral
 
 
 def _filled(ages: Floats) -> Floats:

@@ -69,7 +69,7 @@ def within_reason(law: Law, t: Floats, count: Floats) -> Floats:
 
 
 class Interpolant:
-    """Quintics through the six nearest points. Pieces can be added, each to the right of the last."""
+    """Quintics through the six nearest points. Pieces can be added at either end."""
 
     def __init__(self) -> None:
         self._table = np.empty((13, 0))
@@ -82,7 +82,8 @@ class Interpolant:
         nodes, terms = (x[near] - start) / width, y[near]
         for order in range(1, 6):
             terms[order:] = (terms[order:] - terms[order - 1 : -1]) / (nodes[order:] - nodes[:-order])
-        self._table = np.hstack([self._table, np.vstack([start, width, nodes[:5], terms])])
+        pieces = [self._table, np.vstack([start, width, nodes[:5], terms])]
+        self._table = np.hstack(pieces if (self._table[0, :1] < start[0]).all() else pieces[::-1])
 
     def __call__(self, t: Floats) -> Floats:
         table = self._table

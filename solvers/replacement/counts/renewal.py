@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from solvers.core.law import Floats, Law, floats
-from solvers.replacement.counts.base import FailureCount, Interpolant
+from solvers.replacement.counts.base import FailureCount, Interpolant, within_reason
 from solvers.replacement.laws import median, spread
 
-_TOLERANCE = 1e-8
+_TOLERANCE = 3e-8
+_WINDOW = 4
 _FARTHEST = 4.0**20
 _MOST_CELLS = 2**15
-_MOST_WORK = 2**20
+_MOST_WORK = 2**19
+_MIDPOINT = np.array([3, -25, 150, 150, -25, 3]) / 256
 
 
 def renewal_function(law: Law, t: ArrayLike) -> Floats:
@@ -41,26 +44,39 @@ class RenewalCount(FailureCount):
         self._law, self._stop = law, stop
         self._factor = 1.0 if factor < 1 == floor else factor
         self._floor = floor if self._factor < 1 else 1.0
+        self._shrinking_lives = math.ceil(math.log(self._floor) / math.log(factor)) if self._floor < 1 else 0
         self._mean, self._median, self._spread = law.expectation(), median(law), spread(law)
         self.final_rate = 0.0 if self._factor > 1 else 1 / (self._mean * self._floor)
-        self._start = self._end = max(float(law.inverse_hazard(1e-8 * self._floor)), 1e-150 * self._median)
+        # Windows are added on demand, at either end. Before the start, second failures are negligible.
+        self._begin = self._end = 1.1 * self._median
+        self._start = max(float(law.inverse_hazard(1e-8 * self._floor)), 1e-150 * self._median)
         self._later, self._at_end, self._settled = Interpolant(), 0.0, False
         self._errors: list[tuple[Floats, Floats]] = []
         self._orders = _error_orders(law, self._median)
+        # Past this age nothing is left of the mean, let alone of the probability.
+        self._oldest = float(law.inverse_hazard(40))
+        if not law.restricted_mean(self._oldest) >= self._mean * (1 - 1e-14):
+            self._oldest = math.inf
+        self._tolerance = _TOLERANCE if self._factor == 1 else 4 * _TOLERANCE
 
     def _at(self, t: Floats) -> Floats:
         if not self._spread:
             return np.floor(self._steady(t) * (1 + 1e-14))
         last = min(t.max(initial=0.0), _FARTHEST * self._median)
         while self._end < last and not self._settled:
-            self._add_window()
+            self._extend()
+        first = t.min(initial=math.inf, where=t > self._start)
+        while self._begin >= first:
+            self._begin /= _WINDOW
+            self._errors.insert(0, self._add_window(self._begin, math.inf, joined=False)[:2])
         later = np.zeros(t.shape)
         inside, beyond = (t > self._start) & (t <= self._end), t > self._end
         if inside.any():
             later[inside] = np.maximum(self._later(t[inside]), 0.0)
         if beyond.any():
             later[beyond] = self._at_end + self._steady(t[beyond]) - self._steady(floats(self._end))
-        return self._law.cdf(t) + later
+        count = self._law.cdf(t) + later
+        return count if self._factor < 1 else within_reason(self._law, t, count)
 
     def error(self, t: float) -> float:
         if t == math.inf or t <= self._start or not self._spread:
@@ -83,18 +99,37 @@ class RenewalCount(FailureCount):
         change = self._factor - 1
         if change > 0:
             return floats(np.log1p(lives * change) / math.log(self._factor))
-        steps = math.ceil(math.log(self._floor) / math.log(self._factor))
+        steps = self._shrinking_lives
         early = np.minimum(lives, math.expm1(steps * math.log(self._factor)) / change)
         shrinking = np.minimum(np.log1p(np.maximum(early * change, -1)) / math.log(self._factor), steps)
         return floats(np.where(lives > early, steps + (lives - early) / self._floor, shrinking))
 
-    def _add_window(self) -> None:
-        start, end = self._end, 4 * self._end
+    def _extend(self) -> None:
+        """Add the next window, and see whether the count has become steady."""
+        start = self._end
         growth = max(self._factor - 1, 0.0)
-        blurring = min(start / self._median, 1 / growth if growth else math.inf)
-        # Until the lives' scatter adds up to a life, M has ripples, which a coarse lattice would miss.
-        ripples = blurring * self._spread**2 < 1
-        widest = self._spread * (self._median + growth * start) if ripples else math.inf
+        lives = min(start / self._median, 0.5 / growth if growth else math.inf)
+        # M ripples until the lives' scatter adds up to a life, and a coarse lattice would miss that.
+        ripple = 0.5 * math.exp(-2 * lives * (math.pi * min(self._spread, 10)) ** 2)
+        smooth = start > 4 * self._median and ripple < self._tolerance * self._at_end
+        widest = math.inf if smooth else self._spread * (self._median + growth * start)
+        # Far out, what the lattice gets wrong is a constant, which joining the windows removes.
+        times, error, values = self._add_window(start, widest, joined=smooth)
+        if times[1] - times[0] > 2 * widest:
+            error = error + np.minimum(values, ripple)
+        inherited = self._errors[-1][1][-1] if smooth and self._errors else 0.0
+        self._errors.append((times, error + inherited))
+        self._end, self._at_end = _WINDOW * start, float(values[-1])
+        if start > 4 * self._median and self._mean < math.inf:
+            steady = self._steady(times)
+            drift = np.ptp(values - steady)
+            close = drift <= max(3 * self._tolerance * self._at_end, error.max())
+            self._settled = bool(close and steady[0] >= self._shrinking_lives)
+
+    def _add_window(self, start: float, widest: float, joined: bool) -> tuple[Floats, Floats, Floats]:
+        """Tabulate M - F on a lattice no coarser than `widest`. Returns times, errors and values."""
+        end = _WINDOW * start
+        tolerance = self._tolerance * (10 if end > 64 * self._median else 1)
         cells, previous = 32, list[Floats]()
         while True:
             raw, work = self._on_lattice(end / cells, cells * 5 // 4)
@@ -102,40 +137,28 @@ class RenewalCount(FailureCount):
             for order, coarse in zip(self._orders, previous, strict=False):
                 row.append(row[-1] + _refined(row[-1][::2] - coarse) / (2**order - 1))
             if previous:
-                inside = slice(cells // 4, cells + 1)
+                inside = slice(cells // _WINDOW, cells + 1)
                 values, change = row[-1], (row[-1] - _refined(previous[-1]))[inside]
-                # Far out, what the lattice gets wrong is a constant, which joining the windows removes.
-                joined = start > 4 * self._median and not ripples
                 if joined:
-                    values, change = values + self._at_end - values[cells // 4], change - change[0]
+                    values, change = values + self._at_end - values[inside.start], change - change[0]
                 times = floats(np.arange(values.size) * (end / cells))
-                allowed = _TOLERANCE * (values[inside] + self._law.cdf(times[inside])) + 1e-14
-                if end / cells <= widest and (abs(change) <= allowed).all():
-                    break
-                if cells >= _MOST_CELLS or work >= _MOST_WORK or self._stop():
-                    break
+                allowed = tolerance * (values[inside] + self._law.cdf(times[inside])) + 1e-14
+                done = end / cells <= widest and (abs(change) <= allowed).all()
+                most = _MOST_CELLS if self._factor == 1 else _MOST_CELLS // 4
+                if done or cells >= most or work >= _MOST_WORK or self._stop():
+                    self._later.add(times, values, inside.start, cells)
+                    return times[inside], np.maximum.accumulate(abs(change)), values[inside]
             cells, previous = 2 * cells, row
-        unseen = np.minimum(values[inside], 0.5) if end / cells > 2 * widest else 0.0
-        inherited = self._errors[-1][1][-1] if joined and self._errors else 0.0
-        self._errors.append((times[inside], np.maximum.accumulate(abs(change) + unseen) + inherited))
-        self._later.add(times, values, cells // 4, cells)
-        self._end, self._at_end = end, float(values[cells])
-        if joined and self._mean < math.inf:
-            drift = np.ptp(values[inside] - self._steady(times[inside]))
-            self._settled = bool(drift <= 3 * _TOLERANCE * self._at_end)
 
     def _on_lattice(self, step: float, cells: int) -> tuple[Floats, int]:
         """M - F at multiples of the step, and the work that it took."""
-        size, places = 4 * cells, np.arange(cells + 2.0)
-        # Damping keeps what lies past the end of the FFT from wrapping round.
-        decay = math.log(1e-14) / size
-        damping = np.exp(decay * places[:-1])
-        gap = -np.expm1(decay - 2j * np.pi / size * np.arange(size // 2 + 1))
+        size, (places, damping, gap) = 4 * cells, _lattice(cells)
         total, product, work, known = 0 * gap, None, 0, 0.0
         for scale, repeats in self._lives():
             if scale != known:
-                outlives = np.diff(self._law.restricted_mean(places * (step / scale))) * (scale / step)
-                lack, known = gap * fft.rfft(outlives * damping, size), scale
+                ages = places[: int(min(self._oldest * scale / step, cells)) + 2] * (step / scale)
+                outlives = np.diff(self._law.restricted_mean(ages)) * (scale / step)
+                lack, known = gap * fft.rfft(outlives * damping[: outlives.size], size), scale
                 work += cells
             life = 1 - lack
             if product is None:
@@ -156,12 +179,24 @@ class RenewalCount(FailureCount):
         """The scale of each run of lives, and their number. Lives that barely differ share one scale."""
         yield 1.0, 1
         rate, done = math.log(self._factor), 1
-        last = math.ceil(math.log(self._floor) / rate) if rate < 0 else math.inf if rate else 1
+        last = math.inf if rate > 0 else self._shrinking_lives
         while done < last:
             run = int(min(max(1, math.sqrt(1e-4 * done / abs(rate))), last - done))
             yield math.exp(rate * done) * math.expm1(rate * run) / (run * math.expm1(rate)), run
             done += run
         yield self._floor, math.inf
+
+
+@cache
+def _lattice(cells: int) -> tuple[Floats, Floats, NDArray[np.complex128]]:
+    """The lattice's points, the damping at each, and 1 - z at the nodes of an FFT four times as long.
+
+    Damping keeps what lies past the end of the FFT from wrapping round.
+    """
+    size, places = 4 * cells, np.arange(cells + 2.0)
+    decay = math.log(1e-14) / size
+    gap = -np.expm1(decay - 2j * np.pi / size * np.arange(size // 2 + 1))
+    return places, np.exp(decay * places[:-1]), gap
 
 
 def _error_orders(law: Law, middle: float) -> list[float]:
@@ -180,5 +215,5 @@ def _refined(values: Floats) -> Floats:
     """The values with a point between each two, by a quintic; near the unused ends, by a line."""
     finer = np.empty(2 * values.size - 1)
     finer[::2], finer[1::2] = values, (values[1:] + values[:-1]) / 2
-    finer[5:-5:2] = np.convolve(values, np.array([3, -25, 150, 150, -25, 3]) / 256, "valid")
+    finer[5:-5:2] = np.convolve(values, _MIDPOINT, "valid")
     return finer

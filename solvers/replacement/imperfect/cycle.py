@@ -95,7 +95,8 @@ class ImperfectMaintenance(RepairsFirst[ImperfectMaintenanceRequest, ImperfectMa
             # Each multiple of the period meets the ripples of M in turn.
             per_decade = int(min(max(5 / (spread(self.law) + 1e-9), 12), 600))
             grid = np.union1d(grid, log_grid(life / 30, 3 * life, per_decade))
-        return grid[(grid < 1e9 * life) | np.isinf(grid)]
+        # Where failures die out, never maintaining beats every long period.
+        return grid[(grid < (1e9 if self._count.final_rate else 30) * life) | np.isinf(grid)]
 
     def advice(self, choice: Choice) -> str:
         if choice.time == np.inf:
