@@ -1,5 +1,7 @@
 """Building blocks of requests. A field's docstring is its description in the API reference."""
 
+import inspect
+import os
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -7,6 +9,12 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 # Wide enough for any unit, and narrow enough that products of inputs stay within a float.
 LARGEST = 1e100
 SMALLEST = 1e-100
+
+# To read fields' docstrings before Python 3.13, pydantic asks `inspect` for the module of every frame on the
+# stack, and a frozen one sends it through all of `sys.modules` each time. Naming them saves seconds at start.
+for _module in ("importlib._bootstrap", "importlib._bootstrap_external", "runpy"):
+    for _file in (f"<frozen {_module}>", os.path.abspath(f"<frozen {_module}>")):
+        inspect.modulesbyfile.setdefault(_file, _module)
 
 
 class Model(BaseModel):
