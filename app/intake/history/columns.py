@@ -28,6 +28,7 @@ _NEEDS = {
     "preventive_types": "type_column",
     "cancelled_statuses": "status_column",
 }
+_ASSET_IF_REPEATED = ("id", "unit", "item", "pump", "pompe", "motor", "moteur", "device", "appareil")
 _STAGES = re.compile("new|progress|repair|scrap|done|cancel|reject|nouvel|cours|repar|rebut|annul|refus")
 _AMOUNTS = re.compile("cost|cout|price|prix|amount|montant|cumul|descr|text|comment|remar|note|priorit")
 
@@ -38,29 +39,34 @@ def columns_of(sheet: Sheet, options: HistoryOptions, questions: list[Fault]) ->
     clocks = [c for c, cells in enumerate(samples) if cells and all(map(_CLOCK.fullmatch, cells))]
     dated = {role: ROLES[role] for role in ("start_column", "end_column")}
     # A column called 'Panne' or 'Failure' may as well hold a description.
-    prose = [
+    misleading = [
         column
         for column, cells in enumerate(samples)
         if has_name(sheet.header[column], ROLES["breakdown_column"])
         and 2 * sum(map(is_mark, cells)) < len(cells)
     ]
     # 'Stage' is the status in Odoo, but a part of the plant elsewhere.
-    prose += [
+    misleading += [
         column
         for column, cells in enumerate(samples)
         if has_name(sheet.header[column], ("stage", "étape")) and not _STAGES.search(key_of(" ".join(cells)))
     ]
+    pool = None
+    if options.pool_by and (options.pool_by.lower() != "all" or options.pool_by in sheet.header):
+        pool = column_named(sheet, options.pool_by, "pool_by")
+        if has_name(sheet.header[pool], ROLES["type_column"]):  # the type of asset, then
+            misleading.append(pool)
     found = find_columns(sheet, dated, options, clocks)
     others = {role: names for role, names in ROLES.items() if role not in dated}
-    found |= find_columns(sheet, others, options, [*prose, *found.values()])
+    found |= find_columns(sheet, others, options, [*misleading, *found.values()])
     _choose_shape(sheet, options, found, questions)
     if "start_column" in found:
         _add_times_of_day(sheet, options, found, clocks)
     _add_lesser_columns(sheet, options, found, samples)
-    if options.pool_by and (options.pool_by.lower() != "all" or options.pool_by in sheet.header):
-        found["pool_by"] = column_named(sheet, options.pool_by, "pool_by")
+    if pool is not None:
+        found["pool_by"] = pool
     if "asset_column" not in found and options.asset_column is None:
-        _check_one_asset(sheet, found, questions)
+        _look_for_asset(sheet, found, questions)
     for option, role in _NEEDS.items():
         if getattr(options, option) is not None and role not in found:
             questions.append(ask_for_column(sheet, role, f"the values of {option}"))
@@ -108,7 +114,7 @@ def _add_times_of_day(sheet: Sheet, options: HistoryOptions, found: Found, clock
         ]
         # A flag such as 'Completed' holds only 0 and 1, which also pass for times.
         for column in beside + [column for column in free if has_name(sheet.header[column], known)]:
-            if set(sheet.cells(column)) - {"", "0", "1"}:
+            if set(_sample(sheet, column)) - {"0", "1"}:
                 found[f"{side}_time_column"] = column
                 break
 
@@ -131,8 +137,8 @@ def _add_lesser_columns(
         found |= find_columns(sheet, {"repair_time_column": LABOUR}, options)
 
 
-def _check_one_asset(sheet: Sheet, found: Found, questions: list[Fault]) -> None:
-    """Ask, if some unused column repeats a few names as an asset column would."""
+def _look_for_asset(sheet: Sheet, found: Found, questions: list[Fault]) -> None:
+    """If an unused column repeats a few names as an asset column would, take it or ask about it."""
     likely = [
         name
         for column, name in enumerate(sheet.header)
@@ -140,7 +146,9 @@ def _check_one_asset(sheet: Sheet, found: Found, questions: list[Fault]) -> None
         and not (_AMOUNTS.search(key_of(name)) or unit_in(name))
         and 2 <= len(set(sheet.cells(column)) - {""}) <= len(sheet.rows) / 2
     ]
-    if likely:
+    if plain := [name for name in likely if has_name(name, _ASSET_IF_REPEATED)]:
+        found["asset_column"] = sheet.header.index(plain[0])
+    elif likely:
         detail = (
             f"No column was recognised as naming the asset; set asset_column, perhaps to {shown(likely[0])}, "
             "or to none if the whole file is about one asset."

@@ -51,9 +51,10 @@ class Orders:
             )
             raise InputError(detail, "/observed_from")
         wanted = rows.kinds.failure | (rows.kinds.preventive & rows.options.preventive_renews)
+        rows.leave_out(~dated & ~wanted, "not a failure")
+        rows.leave_out(~dated, "the start is missing or not a date", fault=True)
         self.assets = rows.assets()
         rows.leave_out(~wanted, "not a failure")
-        rows.leave_out(np.isnan(start.seconds), "the start is missing or not a date", fault=True)
         rows.leave_out(start.seconds > self.until, "after observed_until")
         rows.leave_out(np.fmax(start.seconds, ends) < self.since, "before observed_from")
         downtimes, repair_times = rows.durations("downtime_column"), rows.durations("repair_time_column")
@@ -128,6 +129,15 @@ class Orders:
         if self._rows.options.preventive_renews and not self._rows.kinds.preventive.any():
             message = "preventive_renews is set, but no order was read as preventive; see preventive_types."
             self._rows.sheet.notices.append(Notice(code="no_preventive_orders", message=message))
+        options = self._rows.options
+        if not (options.type_column or self._rows.found.keys() & {"type_column", "breakdown_column"}):
+            message = "No column tells failures from other work, so every order counts as a failure; "
+            message += "if some are not, set type_column or breakdown_column."
+            self._rows.sheet.notices.append(Notice(code="all_failures", message=message))
+        elif not self._rows.kinds.failure.any():
+            message = "No order was read as a failure; see reading.values, and set failure_types or "
+            message += "breakdown_column."
+            self._rows.sheet.notices.append(Notice(code="no_failures", message=message))
         return records
 
     def _merged(self, own: list[int], what: str) -> list[_Stop]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 
 from app.intake.table.sheet import Sheet, TableOptions
-from app.intake.table.words import cleaned, header_keys, is_blank, key_of, shown
+from app.intake.table.words import cleaned, header_keys, key_of, shown
 from solvers.core.errors import Fault, InputError, pointer_to, suggest
 
 Roles = Mapping[str, Sequence[str]]
@@ -46,8 +46,9 @@ def find_columns(
     for option, names in roles.items():
         for name in () if option in given else names:
             matches = [c for c, key in enumerate(keys) if c not in found.values() and keys_of(name) & {*key}]
-            contents = {tuple(sheet.cells(column)): column for column in reversed(matches[:10])}
-            filled = sorted(column for cells, column in contents.items() if not all(map(is_blank, cells)))
+            filled = [column for column in matches[:10] if sheet.is_filled(column)]
+            if len(filled) > 1:  # copies of one column leave nothing to ask
+                filled = sorted({tuple(sheet.cells(column)): column for column in reversed(filled)}.values())
             if len(filled) > 1:
                 choices = tuple(sheet.header[column] for column in filled)
                 detail = f"The columns {' and '.join(map(shown, choices))} both fit; name one as {option}."

@@ -42,6 +42,7 @@ _TIME = re.compile(
     r" ?(?:(?P<sign>[-+])(?P<east>\d\d?):?(?P<part>\d\d)?)?",
     re.ASCII,
 )
+_PLAIN_TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d):([0-5]\d)")
 _TIME_STARTS = re.compile(r"(?:(?<=\d)t|,? )(?=\d\d?(?::\d| ?h| ?[ap]\.?m|\.\d\d\.\d\d(?!\d)))")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _NO_DATE = re.compile(r"[0./\- :]+|(?:9999|1899|1900|0001)-.*|\d\d.\d\d.9999.*")
@@ -84,7 +85,9 @@ def read_times_of_day(sheet: Sheet, column: int) -> Dates:
     seconds = {}
     for cell in set(cells):
         text = _plain(cell)
-        if re.fullmatch(r"[01](?:[.,]\d+(?:e-\d+)?)?", text):
+        if ":" in text[:3]:
+            seconds[cell] = _time(text)[0]
+        elif re.fullmatch(r"[01](?:[.,]\d+(?:e-\d+)?)?", text):
             share = float(text.replace(",", "."))
             seconds[cell] = round(share * DAY) if share <= 1 else np.nan
         elif re.fullmatch(r"\d{6}", text):
@@ -203,6 +206,8 @@ def _calendar(year: str, month: int, day: str) -> float:
 
 def _time(text: str) -> tuple[float, int | None]:
     """Seconds since midnight, or NaN, and the zone's seconds east of UTC."""
+    if plain := _PLAIN_TIME.fullmatch(text):  # by far the commonest form
+        return 3600 * int(plain[1]) + 60 * int(plain[2]) + int(plain[3]), None
     match = _TIME.fullmatch(text)
     if match is None or (match["zone"] and match["zone"] not in _ZONES):
         return np.nan, None

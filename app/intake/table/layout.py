@@ -184,6 +184,14 @@ def _table(rows: Iterable[Record], header: _Header | None, options: TableOptions
         else:
             sheet.rows.append(row)
             sheet.lines.append(line)
+    # Further along a row, the word may be a value, so only the last row is searched.
+    if (
+        len(sheet.rows) > 1
+        and "total" in {key_of(cell[:20]) for cell in sheet.rows[-1]}
+        and not any(key_of(cell[:20]) == "total" for row in sheet.rows[-100:-1] for cell in row)
+    ):
+        sheet.rows.pop()
+        sheet.set_aside(sheet.lines.pop(), "a row of totals")
     if not sheet.rows:
         raise InputError(
             "The file has no data rows below its header; check the export. "

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from app.intake.table.words import cleaned, unit_in
+from app.intake.table.words import cleaned, is_blank, unit_in
 from solvers.core.result import Notice
 from solvers.core.spec import Name, PositiveCount, Spec
 from solvers.fitting.reading import FileReading, RowsSetAside
@@ -52,6 +52,10 @@ class Sheet:
     """Warnings for the result."""
     aside: dict[str, list[int]] = field(default_factory=dict)
     """Lines that were not used, by reason."""
+
+    def is_filled(self, column: int) -> bool:
+        """Whether any cell of a column says something."""
+        return any(column < len(row) and not is_blank(cleaned(row[column])) for row in self.rows)
 
     def cells(self, column: int) -> list[str]:
         """The trimmed text of a column, one cell for each row."""

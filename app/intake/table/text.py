@@ -24,7 +24,9 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1256", "gbk", "big5", "cp932", "
 _NOT_CHARACTER_SETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "utf-7"}
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Western words hold one or two accented letters in a row; other scripts read as cp1252 give long runs.
-_OTHER_SCRIPT = re.compile("[\udc80-\udc9f\udca1-\udcff]{3,}")
+_RUN = re.compile("[^\x00-\xa0\udca0]{3,}")
+_STRAY = re.compile("[\udc80-\udcff]")
+_NOT_WESTERN = re.compile("[\udc81\udc83\udc8d-\udc90\udc9d]")
 _WIDE_CHARACTER = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 
@@ -40,7 +42,8 @@ def decoded(body: bytes, encoding: str | None) -> tuple[str, str, list[Notice]]:
         line = body.count(b"\n", 0, error.start) + 1
     text = body.decode("utf-8-sig", "surrogateescape")
     check_is_table(text)
-    if any(len(set(run[0])) > 2 for run in _OTHER_SCRIPT.finditer(text)):
+    runs = (run[0] for run in _RUN.finditer(text))
+    if _NOT_WESTERN.search(text) or any(len(set(run)) > 2 and _STRAY.search(run) for run in runs):
         raise InputError(
             f"The file is not UTF-8 (see line {line}) and does not look like Western European text; "
             "give its code page as encoding, or save it as UTF-8.",

@@ -1,7 +1,7 @@
 """Workbooks to records.
 
 The parser lays a sheet out as a dense array, and aborts its process when that does not fit: a tiny file
-with a value in the last cell would end the service. So it runs in a child process with capped memory.
+with a value in a far cell could take gigabytes. So it runs in a child process with capped memory.
 """
 
 import io

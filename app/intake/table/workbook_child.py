@@ -67,8 +67,8 @@ def _main(limit: int) -> None:
         answer = _sheets(sys.stdin.buffer.read(), limit)
     except MemoryError:
         answer = "too large"
-    except BaseException:  # the parser's panics are not Exceptions
-        answer = "unreadable"
+    except BaseException as error:  # the parser's panics are not Exceptions
+        answer = "too large" if "limit exceeded" in str(error) else "unreadable"
     sys.stdout.write(json.dumps(answer))
 
 

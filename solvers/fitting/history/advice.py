@@ -31,6 +31,7 @@ PROBLEMS: dict[str, Problem[Any, Any]] = {
     "periodic-replacement": periodic.PROBLEM,
     "quasi-renewal": quasi_renewal.PROBLEM,
 }
+_RECORD = "its failures have so far"
 _ACTIONS = {
     "age-replacement": "replace_at_age",
     "periodic-replacement": "replace_periodically",
@@ -174,7 +175,7 @@ class Advice:
         if self.problem == "age-replacement":
             policy, baseline = f"Renew at an age of {hours}", "running to failure"
         elif self.policy.repairs is None:
-            policy, baseline = f"Renew every {hours} of operation and repair in between", "failures have"
+            policy, baseline = f"Renew every {hours} of operation and repair in between", _RECORD
         else:
             policy = f"Renew at the next failure{'' if self.time == math.inf else f' or after {hours}'}"
             policy += (
@@ -182,7 +183,7 @@ class Advice:
                 if self.policy.repairs
                 else ""
             )
-            policy, baseline = policy.replace(" 1 repair have", " 1 repair has"), "failures have"
+            policy, baseline = policy.replace(" 1 repair have", " 1 repair has"), _RECORD
         if not self.saving:
             return f"{policy}, to keep costs from rising further"
         return f"{policy}, which costs {percent(round(self.saving / self.baseline, 3))} less than {baseline}"

@@ -10,7 +10,7 @@ from scipy import special
 
 from solvers.core.law import Floats, floats
 from solvers.fitting.history.request import HistoryAsset
-from solvers.fitting.inference import NoFitError
+from solvers.fitting.inference import NoFitError, likelihood_drop
 from solvers.fitting.repair_models import (
     REPAIR_MODELS,
     RepairEstimate,
@@ -25,6 +25,8 @@ Finding = Literal["wear_out", "deteriorating", "improving", "no_ageing", "too_li
 
 LEAST_FOR_FIT = 3
 LEAST_FOR_ADVICE = 5
+# Holds the three tests of ageing, together, to their level on simulated exponential lives.
+_JOINTLY = 1.25
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -40,6 +42,8 @@ class Evidence:
     """The best model in which repairs leave the asset worse than new."""
     rival_p_value: float
     """Against repairs that renew."""
+    uneven: bool
+    """Whether the assets of a pool fail at different rates."""
 
     @property
     def renewal(self) -> RepairEstimate:
@@ -53,10 +57,10 @@ class Evidence:
     def wear_out_chance(self) -> float:
         return min(2 * self.wear_out_p_value, 1.0)
 
-    @property
-    def deterioration_chance(self) -> float:
+    def deterioration_chance(self, caution: float = 1.0) -> float:
         worsening = self.trend.p_value if self.trend and self.trend.statistic > 0 else 1.0
-        return min(worsening, self.rival_p_value) if self.rival else 1.0
+        # In an uneven pool the assets with most repairs have the shortest lives, which deceives the fits.
+        return min(worsening, 1.0 if self.uneven else caution * self.rival_p_value) if self.rival else 1.0
 
     @property
     def improvement_chance(self) -> float:
@@ -64,8 +68,8 @@ class Evidence:
 
     @property
     def ageing_chance(self) -> float:
-        # Together the three tests would raise up to a quarter more alarms than their level.
-        return min(1.25 * min(self.wear_out_chance, self.deterioration_chance), 1.0)
+        # The repair models find most in lives that are purely random, so they count for less here.
+        return min(_JOINTLY * min(self.wear_out_chance, self.deterioration_chance(caution=2)), 1.0)
 
 
 def lives_of(asset: HistoryAsset) -> Floats:
@@ -92,15 +96,21 @@ def examine(assets: Sequence[HistoryAsset]) -> Evidence:
     rival = min(rivals, key=lambda fit: fit.aicc, default=None)
     p_value = 1.0
     if rival:
+        # Minimal repair has one parameter less, and a lucky third one moves the advice far.
+        plain = fits.get("minimal")
+        drop = likelihood_drop(history.failures, 3)
+        if plain and _deteriorates(plain) and rival.log_likelihood - plain.log_likelihood < drop:
+            rival = plain
         gain = max(fit.log_likelihood for fit in rivals) - renewal.log_likelihood
         if unrounded is not history:
             refits = fit_repair_models(unrounded, [fit.model for fit in rivals]).values()
             best = max((fit.log_likelihood for fit in refits if _deteriorates(fit)), default=-math.inf)
             gain = min(gain, best - wear.log_likelihood)
-        # The likelihood ratio as an F test, times four for the choice among four models.
+        # The likelihood ratio as an F test, times five for the choice among models, as simulation calls for.
         n = history.failures
-        p_value = min(4 * float(special.betainc((n - 2) / 2, 0.5, math.exp(-2 * max(gain, 0) / n))), 1.0)
-    return Evidence(fits, trend_test(history), wear.wear_out_p_value, rival, p_value)
+        p_value = min(5 * float(special.betainc((n - 2) / 2, 0.5, math.exp(-2 * max(gain, 0) / n))), 1.0)
+    uneven = len(assets) > 1 and _differ(assets, renewal)
+    return Evidence(fits, trend_test(history), wear.wear_out_p_value, rival, p_value, uneven)
 
 
 def _deteriorates(fit: RepairEstimate) -> bool:
@@ -132,14 +142,14 @@ def findings(evidence: Sequence[Evidence], significance: float) -> list[Finding]
     ageing = _threshold([one.ageing_chance for one in tested], significance)
     improving = _threshold([one.improvement_chance for one in tested], significance)
     unrenewed = _threshold(
-        [o.deterioration_chance for o in tested if o.ageing_chance <= ageing], significance
+        [o.deterioration_chance() for o in tested if o.ageing_chance <= ageing], significance
     )
 
     def finding(one: Evidence) -> Finding:
         if not one.enough:
             return "too_little_data"
         ages = one.ageing_chance <= ageing
-        if ages and (one.deterioration_chance <= unrenewed or 1.25 * one.wear_out_chance > ageing):
+        if ages and (one.deterioration_chance() <= unrenewed or _JOINTLY * one.wear_out_chance > ageing):
             return "deteriorating"
         if one.improvement_chance <= improving:
             return "improving"
@@ -154,8 +164,8 @@ def _threshold(chances: list[float], level: float) -> float:
     return float(steps[np.sort(chances) <= steps].max(initial=-1.0))
 
 
-def pool_differs(assets: Sequence[HistoryAsset], fit: RepairEstimate) -> bool:
-    """Whether some assets of a pool that repairs renew outlast others, by Pearson's test at 0.1%.
+def _differ(assets: Sequence[HistoryAsset], fit: RepairEstimate) -> bool:
+    """Whether some assets of a pool outlast others, by a chi-squared test at 1%.
 
     Under the pool's law, the cumulative hazards of an asset's lives add up to about its failures.
     """
@@ -165,4 +175,4 @@ def pool_differs(assets: Sequence[HistoryAsset], fit: RepairEstimate) -> bool:
     middle = (seen + hazards) / 2
     counted = middle >= 1
     statistic = np.sum((seen - hazards)[counted] ** 2 / middle[counted])
-    return bool(counted.sum() > 1 and special.chdtrc(counted.sum() - 1, statistic) < 1e-3)
+    return bool(counted.sum() > 1 and special.chdtrc(counted.sum() - 1, statistic) < 0.01)

@@ -80,15 +80,18 @@ class Study:
         low, high = (spoken(end, 3) for end in weibull.shape_interval)
         shape = f"the Weibull shape is {spoken(weibull.shape, 3)} (95% interval {low} to {high})"
         if self.finding == "wear_out":
-            return f"Failures grow likelier with age: {shape}, and nothing shows that repairs fail to renew."
+            doubt = " There is a hint that repairs do not fully renew, but it may be chance."
+            return f"Failures grow likelier with age: {shape}." + doubt * (
+                evidence.deterioration_chance() < 0.1
+            )
         if self.finding == "improving":
             return "Lives are getting longer, so renewing would throw that gain away."
         if self.finding == "deteriorating" and (fit := evidence.rival):
             effect = _MODELS.get(fit.model) or f"shorten each life by {percent(round(1 - fit.factor, 4))}"
             return f"Repairs do not renew the asset: in the model that fits best they {effect}."
-        if min(evidence.wear_out_chance, evidence.deterioration_chance) <= significance:
+        if min(evidence.wear_out_chance, evidence.deterioration_chance()) <= significance:
             return (
-                f"There is a hint of ageing, but no more than chance gives among so many tests: {shape}. "
+                f"There is a hint of ageing, but no more than chance gives among the tests made: {shape}. "
                 "A longer record or a pool would settle it."
             )
         if weibull.shape_interval[1] < 1:

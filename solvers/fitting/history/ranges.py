@@ -131,7 +131,8 @@ def repairs_ranges(
     shares = special.gammainc(1 / shape, _HAZARDS)
     coarse = range(_HAZARDS.size - 1, 0, -4)
     by_count = np.min([rate(slice(None), _HAZARDS[k], shares[:, k, None]) for k in coarse], axis=0)
-    best_count = np.where(region.factor < 1, by_count.argmin(axis=1), np.inf)
+    cheapest = by_count.argmin(axis=1)
+    best_count = np.where((region.factor < 1) & (cheapest < counts[-1]), cheapest, np.inf)
     hazard = _HAZARDS[rate(advised, _HAZARDS, shares).argmin(axis=1)]
     last = region.scale * factors[:, repairs]
     given = ((age / last) ** region.shape)[:, None]

@@ -13,7 +13,7 @@ from solvers.core.errors import InputError
 from solvers.core.result import Notice
 from solvers.fitting.history.advice import Advice, Costs, answer_of
 from solvers.fitting.history.charts import curves
-from solvers.fitting.history.evidence import examine, findings, pool_differs
+from solvers.fitting.history.evidence import examine, findings
 from solvers.fitting.history.plans import Study, indicators
 from solvers.fitting.history.request import HistoryRequest
 from solvers.fitting.history.result import HistoryAssetPlan, HistoryPool, HistoryResult
@@ -156,16 +156,14 @@ def _warnings(studies: list[Study], spec: HistoryRequest) -> Iterator[Notice]:
     elif spec.replacement_cost is None and any(study.finding == "deteriorating" for study in studies):
         message = (
             "Some assets are not renewed by repairs, and their advice assumes that preventive_cost buys a "
-            "full renewal; if a replacement or overhaul costs more, give it as replacement_cost."
+            "return to the state in which their record began; if a replacement or overhaul costs more, "
+            "give it as replacement_cost."
         )
         yield Notice(code="replacement_cost_assumed", message=message)
     uneven = sorted(
         str(study.assets[0].pool)
         for study in studies
-        if len(study.assets) > 1
-        and study.evidence
-        and study.finding in ("wear_out", "no_ageing")
-        and pool_differs(study.assets, study.evidence.renewal)
+        if study.evidence and study.evidence.uneven and study.finding != "deteriorating"
     )
     if uneven:
         message = (
