@@ -1,9 +1,9 @@
 """From a CMMS export to a plan, with the ranges of every recommendation.
 
 The file is a shuffled SAP notification list in cp1252, with 100 orders for each asset. In the usual fleet,
-two assets in five fail at random, two wear out, and one is not renewed by repairs (minimal, Kijima I and II and
-quasi-renewal in turn), which is the slowest to advise on. Each size runs in a fresh process: seconds are from
-bytes to JSON after a first small file, and memory is the peak of the whole process.
+two assets in five fail at random, two wear out, and one is not renewed by repairs (minimal, Kijima I and II
+and quasi-renewal in turn), which is the slowest to advise on. Each size runs in a fresh process: seconds are
+from bytes to JSON after a first small file, and memory is the peak of the whole process.
 """
 
 import json

@@ -39,6 +39,6 @@ def figures() -> Iterator[Figure]:
             f"Operational availability of {name}",
             availability,
             f"{ours['availability']:.4f}",
-            f"The printed figure rests on the printed MTBF and implies {implied:.1f} hours down for each "
-            f"failure; the printed downtimes average {ours['mean_downtime']:.1f}.",
+            f"The printed figure rests on the printed MTBF and on {implied:.1f} hours down for each "
+            f"failure (its MTTR plus one); the printed downtimes average {ours['mean_downtime']:.1f}.",
         )

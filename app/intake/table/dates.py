@@ -39,7 +39,7 @@ _TIME = re.compile(
     r"(?P<hour>\d\d?)(?:(?::| ?h ?|\.(?=\d\d\.\d\d))(?P<minute>\d\d)"
     r"(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?| ?h|(?= ?[ap]\.?m))"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>[a-z]{1,4})?"
-    r" ?(?:(?P<sign>[-+])(?P<east>\d\d?):?(?P<part>\d\d)?)?",
+    r" ?(?:(?P<sign>[-+])(?P<east>[01]?\d):?(?P<part>[0-5]\d)?)?",
     re.ASCII,
 )
 _PLAIN_TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d):([0-5]\d)")
