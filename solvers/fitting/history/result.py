@@ -168,5 +168,7 @@ class HistoryResult(Result):
     """By id, the greatest saving first."""
     pools: dict[str, HistoryPool] | None = None
     """By name, if assets were pooled."""
+    verification: Verification | None = None
+    """On `"verify": true`: the first replay of a recommendation that disagrees, or else the first of all."""
     reading: HistoryReading | None = None
     """How the file was read, if one was sent."""

@@ -48,13 +48,16 @@ def solve(spec: HistoryRequest, control: Control) -> HistoryResult:
         warnings = list(_warnings(studies, spec)) + ([] if finished else [cut_short()])
         if spec.verify:
             warnings += _verify(plans, spec, control)
-        savings = [plan.recommendation.saving for plan in plans.values() if plan.recommendation]
+        advice = [plan.recommendation for plan in plans.values() if plan.recommendation]
+        savings = [one.saving for one in advice]
+        replays = [one.verification for one in advice if one.verification]
         return HistoryResult(
             summary=_summary(plans, sum(savings)),
             warnings=warnings,
             saving=sum(savings) if costs else None,
             assets=plans,
             pools={study.assets[0].pool: _pool(study) for study in studies if study.assets[0].pool} or None,
+            verification=min(replays, key=lambda replay: replay.agrees, default=None),
             curves=curves(spec, plans, control) if spec.curves else None,
             solver=control.info(_METHOD, finished=finished),
         )
