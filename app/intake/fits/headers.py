@@ -47,10 +47,11 @@ LAST_SEEN = _names(
 )
 FOUND_BY = _names("upper, upper bound, right, found failed, borne supérieure")
 INSPECTED = _names("inspected, number inspected, tested, examined, inspectés, contrôlés")
-LEVELS = _names(
+_LEVELS = _names(
     "level, levels, wear, degradation, increase, loss, drift, crack length, crack, depth, thickness, "
     "measurement, reading, value, usure, dégradation, niveau, épaisseur, mesure, valeur, relevé"
 )
+LEVELS = tuple(f"{name} {unit}".strip() for name in _LEVELS for unit in ("", "mm", "um", "µm", "in", "pct"))
 DATES = _names("date, datetime, timestamp, inspection date, reading date, date de mesure, date du relevé")
 
 # Cells of a status column, as keys.

@@ -67,9 +67,11 @@ def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
         raise InputError(f"The column {source.header('status_column')} counts failures, so {_SEPARATE}.")
     source.ask_if_assets_are_mixed()
     failed, assets = failures(source, options), source.assets()
-    if options.failure_values is None:
-        _check_survivors(source, assets, failed)
     ages = source.amounts("age_column") if "age_column" in found else None
+    if options.failure_values is None:
+        # Under a plain header the column may be of either kind, so an end must be last in one of two ways.
+        ends_last = all(failed[rows[:-1]].all() for rows in assets.values())
+        _check_survivors(source, assets, failed, None if undecided and ends_last else ages)
     if undecided and ages is not None:
         _check_cumulative(source, assets, ages, failed)
     lengths = source.amounts("interval_column") if "interval_column" in found else None
@@ -82,15 +84,20 @@ def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
     return source.intake(RepairFitRequest, {"assets": records}, lambda _: None, lambda _: None)
 
 
-def _check_survivors(source: Source, assets: dict[str, list[int]], failed: NDArray[np.bool_]) -> None:
+def _check_survivors(
+    source: Source, assets: dict[str, list[int]], failed: NDArray[np.bool_], ages: Floats | None
+) -> None:
+    """Only the end of an asset's record may be no failure."""
     for rows in assets.values():
-        if len(ends := [row for row in rows if not failed[row]]) > 1:
-            raise source.refusal(
-                ends[1],
-                f"one asset has a second row that is no failure, so {_SEPARATE}. If such rows are visits "
-                "that renewed nothing, list the statuses of failures as failure_values.",
-                "/failure_values",
-            )
+        last = rows[-1] if ages is None else max(rows, key=lambda row: (ages[row], not failed[row]))
+        for row in rows:
+            if row != last and not failed[row]:
+                raise source.refusal(
+                    row,
+                    f"this is no failure, nor the end of its asset's record, so {_SEPARATE}. If such rows "
+                    "are visits that renewed nothing, list the statuses of failures as failure_values.",
+                    "/failure_values",
+                )
 
 
 def _check_cumulative(

@@ -12,6 +12,7 @@ from app.intake.table import is_blank, key_of
 from app.intake.table.columns import has_name
 from app.intake.table.words import shown
 from solvers.core.errors import InputError
+from solvers.core.result import Notice
 from solvers.core.spec import Name
 
 _FAILURES, _SURVIVORS = set(headers.FAILURE_WORDS), set(headers.SURVIVOR_WORDS)
@@ -72,7 +73,12 @@ def failures(source: Source, options: StatusOptions) -> NDArray[np.bool_]:
     if options.failure_values is not None:
         source.need("status_column", "the status")
     if "status_column" not in source.found:
-        source.notes.append("There is no status column, so every row is a failure.")
+        note = "There is no status column, so every row is a failure."
+        source.notes.append(note)
+        if not options.status_column and any(
+            has_name(name, headers.STATUSES) for name in source.sheet.header
+        ):
+            source.sheet.notices.append(Notice(code="no_status", message=note))
         return np.ones(len(source.sheet.rows), dtype=bool)
     cells = source.sheet.cells(source.found["status_column"])
     keys = {cell: status_key(cell) for cell in dict.fromkeys(cells)}

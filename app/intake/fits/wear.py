@@ -1,5 +1,6 @@
 """A table of wear readings as a `degradation-fit` request."""
 
+import re
 from typing import Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from app.intake.fits import headers
 from app.intake.fits.source import FitTableOptions, Source
 from app.intake.reader import Intake, Reader
-from app.intake.table import MEDIA_TYPES, DateOrder, ask_for_column, read_dates, read_numbers
+from app.intake.table import MEDIA_TYPES, DateOrder, Sheet, ask_for_column, read_dates, read_numbers
 from solvers.core.control import Control
 from solvers.core.envelope import counted
 from solvers.core.errors import InputError
@@ -23,6 +24,7 @@ _ROLES = {
     "date_column": headers.DATES,
     "asset_column": headers.ASSETS,
 }
+_WITH_UNIT = re.compile(r"(.{0,50}\d) ?([^\W\d]{1,10}|%)")
 
 
 class WearOptions(FitTableOptions, DegradationFitOptions):
@@ -43,6 +45,11 @@ class WearOptions(FitTableOptions, DegradationFitOptions):
 def read(body: bytes, options: WearOptions, control: Control) -> Intake:
     """The request that a table amounts to."""
     source = Source.of(body, options, control, _ROLES)
+    sheet = source.sheet
+    # A row of units such as mm, which the table reader does not know.
+    if len(sheet.rows) > 1 and not any(character.isdigit() for cell in sheet.rows[0] for character in cell):
+        sheet.set_aside(sheet.lines.pop(0), "holds no number")
+        del sheet.rows[0]
     times = _times(source, options)
     paths, path_rows, blank, repeats = [], [], [], []
     for name, levels, listed in _units(source, options):
@@ -98,6 +105,16 @@ def _times(source: Source, options: WearOptions) -> Floats:
     return floats((dates.seconds - dates.seconds.min()) / 3600)
 
 
+def _levels(sheet: Sheet, column: int) -> Floats:
+    """A column of wear, NaN where blank. Any unit may stand beside the numbers, if it is the only one."""
+    matches = [_WITH_UNIT.fullmatch(cell) for cell in sheet.cells(column)]
+    if len({match[2] for match in matches if match}) == 1:
+        for row, match in zip(sheet.rows, matches, strict=True):
+            if match:
+                row[column] = match[1]
+    return read_numbers(sheet, column).checked()
+
+
 def _units(source: Source, options: WearOptions) -> list[tuple[str, Floats, list[int]]]:
     """Each unit's name, the column of its levels, and its rows."""
     found, sheet = source.found, source.sheet
@@ -112,7 +129,7 @@ def _units(source: Source, options: WearOptions) -> list[tuple[str, Floats, list
         columns = [column for column in source.unused() if source.is_numeric(column)]
         found |= {f"unit {place}": column for place, column in enumerate(columns, 1)}
         rows = list(range(len(sheet.rows)))
-        return [(sheet.header[column], read_numbers(sheet, column).checked(), rows) for column in columns]
+        return [(sheet.header[column], _levels(sheet, column), rows) for column in columns]
     if "level_column" not in found:
         numeric = [column for column in source.unused() if source.is_numeric(column)]
         if len(numeric) > 1 and "asset_column" not in found:
@@ -121,7 +138,7 @@ def _units(source: Source, options: WearOptions) -> list[tuple[str, Floats, list
             raise InputError(detail, fault.pointer, fault.choices)
         source.need("level_column", "the wear")
     source.ask_if_assets_are_mixed()
-    levels = read_numbers(sheet, found["level_column"]).checked()
+    levels = _levels(sheet, found["level_column"])
     return [(name, levels, rows) for name, rows in source.assets().items()]
 
 

@@ -116,6 +116,7 @@ def test_visits_that_renew_nothing_do_not_end_a_life():
     ("text", "options"),
     [
         ("unit,hours,wear / A,48,3 / A,0,0 / A,24,1 / A,24,1 / A,30, / B,0,0 / B,48,5", {}),
+        ("unit,hours,wear_mm / ,-,mm / A,0,0 mm / A,24,1 mm / A,48,3 / B,0,0 / B,48,5mm", {}),
         ("hours,A,B / 0,0,0 / 24,1, / 48,3,5", {"layout": "wide"}),
         (
             "unit,date,wear / A,30/01/2024,0 / A,31/01/2024,1 / A,1/2/2024,3 / B,30/1/2024,0 / B,1/2/2024,5",
@@ -144,6 +145,8 @@ def test_readings_are_read_long_wide_or_dated(text, options):
         (LIVES, "hours,inspected,failed / 10,3,4", "Line 2"),
         (LIVES, "number,status / 1,1 / 2,0 / 3,1", "time_column"),
         (REPAIRS, "hours,status / 5,1 / 7,0 / 9,0", "lifetime-fit"),
+        (REPAIRS, "tbf,status / 5,1 / 7,0 / 9,1", "Line 3"),
+        (WEAR, "hours,wear / 0,0 mm / 1,3 mm / 2,4 um", "Line 2"),
         (REPAIRS, "days,fail / 10,3 / 20,7", "lifetime-fit"),
         (REPAIRS, "crane,tbf / a,5 / a,7 / b,3 / b,9", "asset_column"),
         (WEAR, "hours,wear / 0,0 / 2,3 / 1,4", "Line 3"),
