@@ -1,7 +1,7 @@
 """What every fit shares: its refusal, its confidence region, and the ranking of models."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from solvers.core.control import Control
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.core.spec import LARGEST, Model
 
-K = TypeVar("K")
+K = TypeVar("K", bound=str)
+T = TypeVar("T")
 
 
 class NoFitError(InputError):
@@ -22,6 +24,41 @@ class NoFitError(InputError):
     def __init__(self, reason: str, pointer: str = "") -> None:
         super().__init__(f"No estimate exists: {reason}.", pointer)
         self.reason = reason
+
+
+class OutOfTimeError(Exception):
+    """The control asked to stop in the middle of a large fit."""
+
+
+def fit_each(
+    names: Sequence[K], fit: Callable[[K], T], control: Control, pointer: str
+) -> tuple[dict[K, T], dict[str, str], bool]:
+    """The models that can be fitted, why the others cannot, and whether time allowed all to be tried.
+
+    Raises InputError at `pointer` if there is no fit.
+    """
+    fits: dict[K, T] = {}
+    reasons: dict[str, str] = {}
+    for done, name in enumerate(names):
+        if fits and control.should_stop():
+            break
+        control.report(done / len(names), f"fitting {name}")
+        try:
+            fits[name] = fit(name)
+        except NoFitError as error:
+            reasons[name] = error.reason
+        except OutOfTimeError:
+            break
+    finished = len(fits) + len(reasons) == len(names)
+    if fits:
+        return fits, reasons, finished
+    if not finished:
+        raise InputError("Time ran out before the first fit; raise time_limit.", "/time_limit")
+    causes = [
+        f"For {', '.join(name for name in reasons if reasons[name] == why)}: {why}."
+        for why in dict.fromkeys(reasons.values())
+    ]
+    raise InputError(" ".join(["No estimate exists.", *causes]), pointer)
 
 
 def likelihood_drop(observations: float, parameters: int = 2) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from solvers.core.envelope import counted, cut_short, not_verified
-from solvers.core.errors import InputError
 from solvers.core.result import Notice
 from solvers.core.spec import Spec
 from solvers.fitting.reading import FileReading
@@ -19,15 +18,6 @@ class FitReading(FileReading):
 def not_fitted(reasons: Mapping[str, str]) -> list[Notice]:
     """A warning for each model that has no estimate."""
     return [Notice(code="not_fitted", message=f"No {name} fit: {why}.") for name, why in reasons.items()]
-
-
-def nothing_fitted(reasons: Mapping[str, str], pointer: str) -> InputError:
-    """The refusal when no model has an estimate."""
-    names: dict[str, list[str]] = {}
-    for name, why in reasons.items():
-        names.setdefault(why, []).append(name)
-    causes = " ".join(f"For {', '.join(models)}: {why}." for why, models in names.items())
-    return InputError(f"No estimate exists. {causes}", pointer)
 
 
 def few_failures(failures: float) -> list[Notice]:

@@ -11,7 +11,7 @@ from solvers.core.control import Control
 from solvers.core.distributions import Continuous
 from solvers.core.law import Floats, floats
 from solvers.fitting import surface
-from solvers.fitting.inference import NoFitError, Outline, likelihood_drop
+from solvers.fitting.inference import NoFitError, Outline, OutOfTimeError, likelihood_drop
 from solvers.fitting.kernels import MOST_SHAPE
 from solvers.fitting.lifetimes.families import FAMILIES, Family, FamilyName
 from solvers.fitting.lifetimes.sample import Sample
@@ -19,10 +19,6 @@ from solvers.fitting.weibull import NO_PEAK, NO_SPREAD, STEEP_SHAPE, fit_weibull
 
 _NO_AGEING = "this family needs a failure rate that rises with age, and the data show none"
 _CELLS = 200_000
-
-
-class OutOfTimeError(Exception):
-    """The control asked to stop in the middle of a large fit."""
 
 
 @dataclass(frozen=True)

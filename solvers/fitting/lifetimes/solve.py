@@ -7,13 +7,12 @@ import numpy as np
 
 from solvers.core.control import Control
 from solvers.core.envelope import counted, percent, spoken
-from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.core.problem import Table
 from solvers.core.result import Notice
-from solvers.fitting.inference import NoFitError, aicc, finite, ranked
+from solvers.fitting.inference import NoFitError, aicc, finite, fit_each, ranked
 from solvers.fitting.lifetimes.charts import curves
-from solvers.fitting.lifetimes.estimate import Estimate, OutOfTimeError, estimate
+from solvers.fitting.lifetimes.estimate import Estimate, estimate
 from solvers.fitting.lifetimes.families import FAMILIES, FamilyName
 from solvers.fitting.lifetimes.goodness import kolmogorov_smirnov
 from solvers.fitting.lifetimes.models import (
@@ -23,7 +22,7 @@ from solvers.fitting.lifetimes.models import (
     LifetimeSurvival,
 )
 from solvers.fitting.lifetimes.sample import Sample, sample_of
-from solvers.fitting.remarks import few_failures, not_fitted, nothing_fitted, unhonoured
+from solvers.fitting.remarks import few_failures, not_fitted, unhonoured
 from solvers.fitting.weibull import STEEP_SHAPE
 
 
@@ -35,27 +34,16 @@ def solve(spec: LifetimeFitRequest, control: Control) -> LifetimeFitResult:
     """
     sample = sample_of(spec)
     names = [name for name in FAMILIES if name in (spec.distributions or FAMILIES)]
-    estimates: dict[FamilyName, Estimate] = {}
-    fits: dict[FamilyName, LifetimeFit] = {}
-    reasons: dict[str, str] = {}
-    for done, name in enumerate(names):
-        if fits and control.should_stop():
-            break
-        control.report(done / len(names), f"fitting {name}")
-        try:
-            estimates[name] = estimate(name, sample, control)
-            fits[name] = _described(estimates[name], sample, spec)
-        except NoFitError as error:
-            reasons[name] = error.reason
-        except OutOfTimeError:
-            break
-    finished = len(fits) + len(reasons) == len(names)
-    if not fits and not finished:
-        raise InputError("Time ran out before the first fit; raise time_limit.", "/time_limit")
-    if not fits:
-        raise nothing_fitted(reasons, "/times")
-    order = ranked({n: (fits[n].log_likelihood, FAMILIES[n].parameter_count) for n in fits}, sample.lives)
-    fits, best = {name: fits[name] for name in order}, order[0]
+
+    def fitted(name: FamilyName) -> tuple[Estimate, LifetimeFit]:
+        found = estimate(name, sample, control)
+        return found, _described(found, sample, spec)
+
+    pairs, reasons, finished = fit_each(names, fitted, control, "/times")
+    scores = {name: (fit.log_likelihood, fit.family.parameter_count) for name, (fit, _) in pairs.items()}
+    order = ranked(scores, sample.lives)
+    best = order[0]
+    estimates, fits = {name: pairs[name][0] for name in order}, {name: pairs[name][1] for name in order}
     warnings = [*_doubts(fits, estimates[best], sample), *few_failures(sample.failures), *not_fitted(reasons)]
     warnings += unhonoured(spec, finished)
     return LifetimeFitResult(
@@ -66,7 +54,7 @@ def solve(spec: LifetimeFitRequest, control: Control) -> LifetimeFitResult:
         fits=fits,
         lives=int(sample.lives),
         failures=int(sample.failures),
-        curves=curves(sample, {name: estimates[name] for name in order}) if spec.curves else None,
+        curves=curves(sample, estimates) if spec.curves else None,
         solver=control.info("maximum likelihood", finished=finished),
     )
 

@@ -76,6 +76,10 @@ class RepairFit(Model):
     Unit: fraction."""
     life_factor: float | None = None
     """Under `quasi_renewal`, each life over the one before. Unit: none."""
+    repair_time: float | None = None
+    """Under `quasi_renewal`, the result's `repair_time`, for that model's request. Unit: time."""
+    repair_time_factor: float | None = None
+    """Likewise the result's `repair_time_factor`. Unit: none."""
     uncertainty: dict[str, FitInterval]
     """95% intervals of `shape`, `scale` and the factor, by name; each allows for the others being fitted."""
     log_likelihood: float

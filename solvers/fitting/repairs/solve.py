@@ -10,8 +10,8 @@ from solvers.core.envelope import counted, spoken
 from solvers.core.law import floats
 from solvers.core.problem import Table
 from solvers.core.result import Notice
-from solvers.fitting.inference import NoFitError, finite, ranked
-from solvers.fitting.remarks import few_failures, not_fitted, nothing_fitted, unhonoured
+from solvers.fitting.inference import NoFitError, finite, fit_each, ranked
+from solvers.fitting.remarks import few_failures, not_fitted, unhonoured
 from solvers.fitting.repair_models import (
     REPAIR_MODELS,
     RepairEstimate,
@@ -38,27 +38,24 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
     """Maximum likelihood under each repair model, with the assets pooled; see `fit_repair_model`."""
     history = RepairHistory.of([a.intervals for a in spec.assets], [a.running for a in spec.assets])
     names = [name for name in REPAIR_MODELS if name in (spec.models or REPAIR_MODELS)]
-    estimates: dict[RepairModel, RepairEstimate] = {}
-    fits: dict[RepairModel, RepairFit] = {}
-    reasons: dict[str, str] = {}
-    for done, name in enumerate(names):
-        if fits and control.should_stop():
-            break
-        control.report(done / len(names), f"fitting {name}")
-        try:
-            estimates[name] = fit_repair_model(history, name)
-            fits[name] = _described(estimates[name])
-        except NoFitError as error:
-            reasons[name] = error.reason
-    if not fits:
-        raise nothing_fitted(reasons, "/assets")
-    finished = len(fits) + len(reasons) == len(names)
-    order = ranked({n: (fits[n].log_likelihood, estimates[n].parameters) for n in fits}, history.failures)
-    fits, best, trend = {name: fits[name] for name in order}, order[0], _trend(history)
+
+    def fitted(name: RepairModel) -> tuple[RepairEstimate, RepairFit]:
+        found = fit_repair_model(history, name)
+        return found, _described(found)
+
+    pairs, reasons, finished = fit_each(names, fitted, control, "/assets")
+    order = ranked(
+        {name: (fit.log_likelihood, fit.parameters) for name, (fit, _) in pairs.items()}, history.failures
+    )
+    best, trend = order[0], _trend(history)
+    estimates, fits = {name: pairs[name][0] for name in order}, {name: pairs[name][1] for name in order}
     try:
         durations = _repair_times(spec)
     except NoFitError as error:
         durations, reasons["repair_time_factor"] = None, error.reason
+    if durations and "quasi_renewal" in fits:
+        growth = {"repair_time": durations.first, "repair_time_factor": durations.factor}
+        fits["quasi_renewal"] = fits["quasi_renewal"].model_copy(update=growth)
     warnings = [*_doubts(fits, trend), *few_failures(history.failures), *not_fitted(reasons)]
     warnings += unhonoured(spec, finished)
     return RepairFitResult(
@@ -72,7 +69,7 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
         repair_time_factor=durations.factor if durations else None,
         uncertainty={"repair_time_factor": durations.interval} if durations and durations.interval else None,
         failures=int(history.failures),
-        curves=curves(history, {name: estimates[name] for name in order}) if spec.curves else None,
+        curves=curves(history, estimates) if spec.curves else None,
         solver=control.info("maximum likelihood", finished=finished),
     )
 

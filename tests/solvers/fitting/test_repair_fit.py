@@ -131,6 +131,7 @@ def test_repair_times_give_their_factor():
     asset = {"intervals": [40, 25, 31, 9], "repair_times": [2, 3, None, 6.75]}
     result = solve(ROUTE, {"assets": [asset]})
     assert (result["repair_time"], result["repair_time_factor"]) == pytest.approx((2, 1.5))
+    assert result["fits"]["quasi_renewal"]["repair_time_factor"] == pytest.approx(1.5)
 
 
 def test_the_expected_failures_end_at_the_observed_ones():
