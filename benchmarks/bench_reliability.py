@@ -1,9 +1,9 @@
 """System reliability on the Aralia fault trees, and a run of missions.
 
-Each tree is posted as Open-PSA XML to a warm server on loopback, and timed once from the request to the parsed
+Each tree is posted as Open-PSA XML to a warm server on loopback, and timed once from request to parsed
 answer, which holds every importance measure too. SCRAM is timed as a whole process right after, with
 `scram --bdd --probability true -l 1 FILE`: no importance, and cut sets kept to order 1. The two probabilities
-must agree to SCRAM's six digits. The three hardest trees have rows of their own, and a time limit on both sides.
+must agree to SCRAM's six digits. The three hardest trees have their own rows, and a limit on both sides.
 The missions are examples/mission-plan.json at 200,000 replications.
 """
 

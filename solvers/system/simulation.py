@@ -10,12 +10,14 @@ from solvers.core.envelope import Z95, verification
 from solvers.core.law import Floats, Law, floats
 from solvers.core.result import Interval, Verification
 from solvers.system.dependencies import circles_in_order
+from solvers.system.errors import OutOfTimeError, check_time
 from solvers.system.graph import Graph
 from solvers.system.system import Flags, System
 
 _REPLICATIONS = 200_000
 _MOST_DRAWS = 20_000_000
 _DRAWS_AT_ONCE = 1_000_000
+_ROWS_AT_ONCE = 10_000
 
 
 class Outcome(NamedTuple):
@@ -32,12 +34,21 @@ class Outcome(NamedTuple):
 
 
 def play_mission(
-    system: System, age: Floats, working: Flags, duration: float, rng: np.random.Generator
+    system: System,
+    age: Floats,
+    working: Flags,
+    duration: float,
+    rng: np.random.Generator,
+    control: Control | None = None,
 ) -> Outcome:
-    """One mission for each row of `age` and `working`, whose columns are the components."""
+    """One mission for each row of `age` and `working`, whose columns are the components.
+
+    With a control, this raises OutOfTimeError when told to stop.
+    """
     age, working = age.T, working.T
     local, spread = np.empty(age.shape), np.full(age.shape, np.inf)
     for i, part in enumerate(system.components):
+        check_time(control)
         draw = floats(rng.random(age.shape[1]))
         if part.lifetime is None:
             local[i] = np.where(draw < (part.probability or 0.0), duration, np.inf)
@@ -67,10 +78,15 @@ def _ring(law: Law, age: Floats, draw: Floats, duration: float) -> Floats:
     """When clocks ring, by inversion of uniform draws; infinity if not within the mission."""
     alike = age.min() == age.max()
     rings = np.flatnonzero(draw < -np.expm1(-law.hazard_gain(age[:1] if alike else age, duration)))
-    times, ages = np.full(len(age), np.inf), age[rings]
-    before = law.cumulative_hazard(ages)
-    ends = np.where(np.isinf(before), ages, law.inverse_hazard(before - np.log1p(-draw[rings])))
-    times[rings] = np.clip(ends - ages, 0.0, duration)
+    times, ages, hazard = np.full(len(age), np.inf), age[rings], -np.log1p(-draw[rings])
+    if len(rings):
+        before = law.cumulative_hazard(ages)
+        with np.errstate(all="ignore"):
+            wait = law.inverse_hazard(before + hazard) - ages
+            # A wait that is lost beside the age comes from the failure rate instead.
+            brief = ~(wait > 1e-9 * ages) & (before > 0)
+            wait[brief] = np.fmin(hazard[brief] / law.hazard(ages[brief]), 1e-9 * ages[brief])
+        times[rings] = np.where(np.isinf(before), 0.0, np.clip(wait, 0.0, duration))
     return times
 
 
@@ -91,12 +107,15 @@ def verify_reliability(
 ) -> Verification | None:
     """Set a computed reliability beside simulated missions from one state. None if there is no time left."""
     rng, size = np.random.default_rng(seed), len(age) + len(system.written.gates) // 8
-    wanted = min(_REPLICATIONS, max(2_000, _MOST_DRAWS // size))
+    wanted = min(_REPLICATIONS, max(1_000, _MOST_DRAWS // size))
     successes = runs = 0
-    while runs < wanted and not control.should_stop():
-        shape = (min(wanted - runs, max(200, _DRAWS_AT_ONCE // size)), len(age))
+    while runs < wanted:
+        shape = (min(wanted - runs, _ROWS_AT_ONCE, max(250, _DRAWS_AT_ONCE // size)), len(age))
         ages, states = np.broadcast_to(age, shape), np.broadcast_to(working, shape)
-        successes += int(play_mission(system, ages, states, duration, rng).success.sum())
+        try:
+            successes += int(play_mission(system, ages, states, duration, rng, control).success.sum())
+        except OutOfTimeError:
+            break
         runs += shape[0]
     if not runs:
         return None

@@ -26,7 +26,7 @@ def solve(request: MissionPlanRequest, control: Control) -> MissionPlanResult:
     except OutOfTimeError:
         if tally is None:
             raise OutOfTimeError(
-                "The work was cut short before one history was complete; raise time_limit, or send fewer missions.",
+                "The work was cut short before one history was complete; raise time_limit.",
                 "/time_limit",
             ) from None
     assert tally is not None
@@ -34,7 +34,7 @@ def solve(request: MissionPlanRequest, control: Control) -> MissionPlanResult:
 
 
 PROBLEM = Problem(
-    "Over a run of missions, what will maintenance cost, which spares will it take, and how often will one fail?",
+    "What will a run of missions cost in maintenance and spares, and how often will one fail?",
     MissionPlanRequest,
     MissionPlanResult,
     solve,

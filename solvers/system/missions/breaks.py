@@ -7,6 +7,7 @@ from solvers.core.law import Floats, floats
 from solvers.system.clocks import remembers
 from solvers.system.missions.schema import MissionPlanRequest
 from solvers.system.missions.shortlist import Shortlist
+from solvers.system.selective.contest import Effort
 from solvers.system.selective.planner import Planner, Plans
 from solvers.system.selective.spec import SelectiveMission
 from solvers.system.selective.terms import HAZARD, Ints
@@ -15,13 +16,15 @@ from solvers.system.system import Flags
 
 # Components times states that are remembered between batches: about 100 MB.
 _REMEMBERED = 4_000_000
+# Over many states, listing this many plans is still quicker than searching them.
+_LISTED = 20_000
 
 
 class Breaks:
     """Ages are never rounded: two states are the same only if no future can tell them apart."""
 
     def __init__(self, request: MissionPlanRequest, control: Control) -> None:
-        self.planner, self._control = Planner(request, control), control
+        self.planner, self._control = Planner(request, control, Effort(listed=_LISTED)), control
         parts, listing = request.components, self.planner.listing
         self._shortlist = Shortlist(self.planner, listing) if listing else None
         self._ages = np.array([remembers((p.lifetime, p.propagation)) for p in parts])

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.system.errors import check_time
 from solvers.system.missions.breaks import Breaks
 from solvers.system.missions.schema import MissionPlanRequest
 from solvers.system.missions.tally import HistoryTally, Mean, MissionTally
@@ -47,10 +46,9 @@ def _batch(
     cost, risk, failures = np.zeros((3, size))
     missions, variance = [], 0.0
     for number, mission in enumerate(request.missions, 1):
-        check_time(control)
         missions.append(_mission_tally(plans, kind, breaks.planner.terms))
         outcome = play_mission(
-            breaks.planner.system, plans.age[kind], plans.working[kind], mission.duration, rng
+            breaks.planner.system, plans.age[kind], plans.working[kind], mission.duration, rng, control
         )
         reliability = plans.reliability[kind]
         cost += plans.cost[kind]

@@ -144,8 +144,8 @@ def _warnings(request: MissionPlanRequest, tally: HistoryTally) -> Iterator[Noti
     if size < request.replications:
         yield Notice(
             code="cut_short",
-            message=f"Only {size:,} of {request.replications:,} histories were simulated, and the intervals are "
-            "wider for it; raise time_limit to go on.",
+            message=f"Only {size:,} of {request.replications:,} histories were simulated, and the intervals "
+            "are wider for it; raise time_limit to go on.",
         )
     if size < _FEW:
         yield Notice(
@@ -163,10 +163,10 @@ def _warnings(request: MissionPlanRequest, tally: HistoryTally) -> Iterator[Noti
         yield Notice(
             code="target_out_of_reach",
             message=f"In some states no plan meets the limits, most often before mission {number} "
-            f"({percent(worst / size)} of histories); the most reliable plan within window and budget was taken.",
+            f"({percent(worst / size)} of histories); the closest plan was taken there.",
         )
     if unproved := sum(mission.unproved for mission in later):
         yield Notice(
             code="plans_not_proved",
-            message=f"In {counted(unproved, 'simulated break')} the plan was the best found, without a proof.",
+            message=f"In {counted(unproved, 'simulated break')} the plan was not proved best.",
         )

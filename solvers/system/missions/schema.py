@@ -84,7 +84,7 @@ class MissionForecast(Model):
     maintained: dict[str, float]
     """Each component's chance of being maintained before it, by id. Unit: probability."""
     uncertainty: dict[str, Interval] | None = None
-    """95% intervals of `success_rate`, `cost` and `out_of_reach`. The first mission is exact, and has none."""
+    """95% intervals of `success_rate`, `cost` and `out_of_reach`. None for the first, which is exact."""
 
 
 class MissionPlanResult(Result):
@@ -97,7 +97,7 @@ class MissionPlanResult(Result):
     missions: list[MissionForecast]
     """Each mission, in order."""
     spares: dict[str, dict[str, float]]
-    """Expected number of times that each action is done in all, by component id and action id. Unit: count."""
+    """Expected number of times that each action is done, by component id and action id. Unit: count."""
     replications: int
     """Histories behind these figures; fewer than asked for if the work was cut short. Unit: count."""
     verification: Verification | None = None

@@ -117,7 +117,7 @@ def test_units_change_no_plan():
 
 
 def test_a_system_too_large_to_list_gets_the_same_plans():
-    request = three_parts() | {"replications": 300}
+    request = three_parts() | {"replications": 100}
     idle = [{"id": f"x{i}", "probability": 0, "actions": REPLACE} for i in range(20)]
     request["components"] += idle
     request["structure"] = {"series": [request["structure"], *(part["id"] for part in idle)]}

@@ -162,3 +162,8 @@ def test_what_a_static_tree_cannot_express_is_refused(links, modes, words):
     request = {"components": parts, "structure": "x", "mission": {"duration": 1}, "failure_modes": modes}
     request["dependencies"] = [{"trigger": a, "dependents": [b]} for a, b in links]
     assert words in str(refusal(ROUTE, request))
+
+
+def test_the_simulation_keeps_the_order_of_failures_that_are_instant_beside_the_age():
+    part = {"lifetime": rate(1e20), "propagation": rate(3e20), "age": 5}
+    assert guarded({"lifetime": rate(1)}, part) == pytest.approx(0.75)
