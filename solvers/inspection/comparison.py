@@ -15,7 +15,7 @@ from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import SimulatedSpec, Simulation
 from solvers.core.simulation.search import Outcome, optimise
 from solvers.core.spec import Model
-from solvers.inspection.answers import Answer
+from solvers.inspection.answers import Answer, Part
 
 
 class RankedStrategy(Model, Generic[PolicyT, MetricsT]):
@@ -35,22 +35,6 @@ class RankedStrategy(Model, Generic[PolicyT, MetricsT]):
     """How much more it costs than the first. Unit: money/time."""
     warnings: list[Notice]
     """What to know before acting on it."""
-
-
-class _Share(Control):
-    """The control of one strategy among several, whose progress and best answer go to the whole."""
-
-    def __init__(self, whole: Control, index: int, count: int) -> None:
-        # Far more than an even share of the time that is left, as few strategies use all of theirs.
-        super().__init__(whole.remaining * (0.6 if index < count - 1 else 1.0), whole.limits)
-        self._stopped = whole._stopped
-        self._whole, self._index, self._count = whole, index, count
-
-    def report(self, progress: float, stage: str = "") -> None:
-        self._whole.report((self._index + progress) / self._count, stage)
-
-    def offer(self, best: Callable[[], Result]) -> None:
-        self._whole.offer(best)
 
 
 @dataclass(frozen=True)
@@ -114,7 +98,8 @@ def run_strategies(
     for i, name in enumerate(contains):
         if control.should_stop() and name != pinned and (done or pinned):
             continue
-        share = _Share(control, i, len(contains))
+        # Far more than an even share of the time that is left, as few strategies use all of theirs.
+        share = Part(control, 0.6 if i < len(contains) - 1 else 1.0, i / len(contains), 1 / len(contains))
         contained = [done[other] for other in contains[name] if other in done]
         try:
             done[name] = solve(Turn(name, share, contained, lambda a: present(leader(a).interrupted())))

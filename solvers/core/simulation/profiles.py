@@ -26,13 +26,15 @@ def profiles(
     race = Race(model, control, seed)
 
     def cost(point: Point) -> float:
-        own = race.score(values, 2).cost
-        return race.score(point, 2).cost * (cost_rate / own if 0 < own < math.inf else 1.0)
+        own = race.score(values, level).cost
+        return race.score(point, level).cost * (cost_rate / own if 0 < own < math.inf else 1.0)
 
     try:
         race.calibrate([values], CALL_STEPS)
     except Interrupted:
         return [], [_unfinished()]
+    # Long replications get a smaller sample, to keep the curves quick.
+    level = 2 if race.steps < 40_000 else 1 if race.steps < 160_000 else 0
     return curves_along(cost, axes, values, cost_rate, control)
 
 

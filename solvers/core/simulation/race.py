@@ -65,6 +65,11 @@ def _error(shares: Floats, others: Floats) -> float:
     return norm * math.sqrt(len(shares) / (len(shares) - 1)) if len(shares) > 1 else math.inf
 
 
+def warm() -> float:
+    """Compile the kernels of a search."""
+    return _judge(np.ones((1, 2)), np.zeros(1)) + _error(_NONE, _NONE)
+
+
 class Race:
     """Scores of policies at levels 0, 1, ..., each with four times the replications of the one before."""
 

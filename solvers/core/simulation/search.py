@@ -202,12 +202,13 @@ def _descend(
 
 
 def _simplest(race: Race, axes: Sequence[Axis], best: Point, level: int) -> Point:
-    """Prefer never, or a natural end of the range, where the cost cannot tell it from the best."""
+    """Prefer never, or a natural or nearby end of the range, where the cost cannot tell it from the best."""
     point = best
     for i, axis in enumerate(axes):
-        ends = [math.inf] * axis.never + [
-            end for end in (axis.low, axis.high) if end in (axis.least, axis.most)
-        ]
+        ends = [math.inf] * axis.never
+        for place, end in enumerate((axis.low, axis.high)):
+            if end in (axis.least, axis.most) or abs(axis.place(best[i]) - place) < 0.05:
+                ends.append(end)
         for end in ends if axis.free else ():
             trial, cost = _with(point, i, end), race.score(best, level).cost
             gap, error = race.gap(trial, best, 1)

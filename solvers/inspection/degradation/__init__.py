@@ -2,6 +2,7 @@
 
 from solvers.core.control import Control
 from solvers.core.problem import Problem
+from solvers.core.simulation import race
 from solvers.inspection.comparison import strategy_table
 from solvers.inspection.degradation.solve import solve
 from solvers.inspection.degradation.spec import WearRequest, WearResult
@@ -18,5 +19,5 @@ PROBLEM = Problem(
     result=WearResult,
     solve=solve,
     table=strategy_table,
-    warm=lambda: solve(WearRequest.model_validate(_SMALL), Control(0)),
+    warm=lambda: (race.warm(), solve(WearRequest.model_validate(_SMALL), Control(0))),
 )

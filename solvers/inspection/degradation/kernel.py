@@ -11,7 +11,8 @@ from solvers.inspection.answers import DOWN
 FAILURES, INSPECTIONS, CYCLES, COLUMNS = range(3, 7)
 SWITCHING, PROPORTIONAL, STEPPED = range(3)
 
-_PAIRS = 4
+CYCLES_PER_ROW = 8
+_PAIRS = CYCLES_PER_ROW // 2
 _HALVINGS = 4
 
 Four = tuple[float, float, float, float]

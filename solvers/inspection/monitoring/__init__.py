@@ -2,6 +2,7 @@
 
 from solvers.core.control import Control
 from solvers.core.problem import Problem
+from solvers.core.simulation import race
 from solvers.inspection.comparison import strategy_table
 from solvers.inspection.monitoring.solve import solve
 from solvers.inspection.monitoring.spec import MonitoringRequest, MonitoringResult
@@ -14,5 +15,5 @@ PROBLEM = Problem(
     result=MonitoringResult,
     solve=solve,
     table=strategy_table,
-    warm=lambda: solve(MonitoringRequest.model_validate(_SMALL), Control(0)),
+    warm=lambda: (race.warm(), solve(MonitoringRequest.model_validate(_SMALL), Control(0))),
 )

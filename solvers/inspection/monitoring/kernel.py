@@ -24,7 +24,10 @@ def cycles(
     rows: Floats,
     budget: int,
 ) -> tuple[int, int]:
-    """A `Simulation.run`. The tables give a calm and a stressed step's wear; `lasting` is a permanent extra shape."""
+    """A `Simulation.run`. The tables give the wear of a calm and of a stressed step.
+
+    `lasting` is a permanent extra shape. With one, the shape keeps changing and the tables are not used.
+    """
     failure_level, shape, scale, lasting, wear_hazard, time_hazard, stress_hazard = unit
     mean, sd, limit, drift = stress
     interval, level, service_interval, age, shortening = values[0], values[1], values[3], values[4], values[5]

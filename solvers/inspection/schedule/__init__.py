@@ -2,6 +2,7 @@
 
 from solvers.core.control import Control
 from solvers.core.problem import Problem
+from solvers.core.simulation import race
 from solvers.inspection.schedule.solve import dates_table, solve
 from solvers.inspection.schedule.spec import ScheduleRequest, ScheduleResult
 
@@ -13,5 +14,5 @@ PROBLEM = Problem(
     result=ScheduleResult,
     solve=solve,
     table=dates_table,
-    warm=lambda: solve(ScheduleRequest.model_validate(_SMALL), Control(0)),
+    warm=lambda: (race.warm(), solve(ScheduleRequest.model_validate(_SMALL), Control(0))),
 )

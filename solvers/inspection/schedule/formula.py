@@ -15,7 +15,7 @@ import numpy as np
 
 from solvers.core.control import Control
 from solvers.core.law import Floats, Law, floats
-from solvers.core.simulation.race import Interrupted
+from solvers.inspection.answers import while_allowed
 from solvers.inspection.schedule.spec import ScheduleBreakdown, ScheduleMetrics, ScheduleRequest
 
 TIE = 1e-12
@@ -61,7 +61,9 @@ def extent(law: Law) -> tuple[float, float, float, float]:
 def overrun(delay: Law, lead: Floats) -> Floats:
     """The mean downtime after a lead: E[(lead - B)+]."""
     lead = np.maximum(lead, 0.0)
-    return floats(np.maximum(lead - delay.restricted_mean(lead), 0.0))
+    with np.errstate(invalid="ignore"):
+        down = lead - delay.restricted_mean(lead)
+    return np.where(down > 1e-15 * lead, down, 0.0)
 
 
 def _life(alert: Law, delay: Law, intervals: Floats, cells: int, windows: int) -> _Life:
@@ -107,6 +109,8 @@ class Formula:
 
     def __init__(self, spec: ScheduleRequest, control: Control) -> None:
         self.spec, self.control = spec, control
+        self.tried: dict[tuple[float, ...], Rates] = {}
+        """What `rough` has given so far."""
         self.kinds: Counter[tuple[Law, Law]] = Counter()
         self._costs: dict[tuple[Law, Law], Floats] = {}
         for c in spec.components:
@@ -121,15 +125,19 @@ class Formula:
 
     def rough(self, intervals: Sequence[float]) -> Rates:
         """The rates on a fixed grid, for searching."""
-        return self._rates(intervals, *((256, 48) if len(self.kinds) <= 8 else (64, 24)))
+        if (point := tuple(intervals)) not in self.tried:
+            self.tried[point] = self._rates(point, *((256, 48) if len(self.kinds) <= 8 else (64, 24)))
+        return self.tried[point]
 
     def fine(self, intervals: Sequence[float]) -> Rates:
         """The rates on ever finer grids, until the cost settles to 1e-7 or the work is at its limit."""
         allowed = min(_MOST_EVALUATIONS, 20 * _MOST_EVALUATIONS // len(self.kinds))
-        cells, windows = (256, 128) if allowed > 40_000 else (64, 24)
+        cells, windows = (256, 128) if allowed > 40_000 and not self.control.should_stop() else (64, 24)
         rates = self._rates(intervals, cells, windows)
         spans = max(extent(alert)[2] - extent(alert)[0] for alert, _ in self.kinds) / intervals[-1]
         while cells < 2**16 and 4 * cells * (2 * len(intervals) + min(spans + 2, windows)) <= allowed:
+            if self.control.should_stop():
+                break
             cells *= 4
             before, rates = self.cost(rates), self._rates(intervals, cells, windows)
             if abs(self.cost(rates) - before) <= 1e-7 * before:
@@ -151,9 +159,7 @@ class Formula:
         # By period, 1 for components that drift: the chances of no replacement, and of being up in each cell.
         spared: dict[int, Floats] = {1: np.ones(cells + 1)}
         with np.errstate(all="ignore"):
-            for i, ((alert, delay), count) in enumerate(self.kinds.items()):
-                if i >= 4 and self.control.should_stop():
-                    raise Interrupted
+            for (alert, delay), count in while_allowed(self.kinds.items(), self.control):
                 life = _life(alert, delay, intervals, cells, windows)
                 costs += self._costs[alert, delay] * [1 - life.failures, life.failures] / life.length
                 failures += count * life.failures / life.length

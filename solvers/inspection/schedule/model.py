@@ -10,9 +10,8 @@ from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.core.simulation.draws import quantile_table
 from solvers.core.simulation.estimation import Estimate
-from solvers.core.simulation.race import Interrupted
 from solvers.core.simulation.sampling import COST, LENGTH, Simulation
-from solvers.inspection.answers import DOWN
+from solvers.inspection.answers import DOWN, while_allowed
 from solvers.inspection.schedule import kernel
 from solvers.inspection.schedule.formula import Formula, Rates, extent
 
@@ -41,11 +40,7 @@ class Simulator:
                 "many components only the last interval matters, so send that one alone.",
                 "/components",
             )
-        tables: list[Floats] = []
-        for law in index:
-            if len(tables) >= 8 and formula.control.should_stop():
-                raise Interrupted
-            tables.append(quantile_table(law))
+        tables = [quantile_table(law) for law in while_allowed(index, formula.control)]
         self._cycles = partial(
             kernel.cycles,
             np.array(tables),

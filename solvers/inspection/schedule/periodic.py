@@ -23,9 +23,14 @@ def interval_range(formula: Formula) -> Axis:
     return Axis("intervals", max(1e-6 * min(shortest, longest), 1e-100), max(4 * longest, 1e-99), log=True)
 
 
+def first_guess(formula: Formula, axis: Axis) -> float:
+    """An interval of the right order."""
+    return axis.clipped(min(extent(alert)[1] / 8 + extent(delay)[1] / 2 for alert, delay in formula.kinds))
+
+
 def best_period(formula: Formula, axis: Axis, progress: float) -> tuple[float, bool]:
     """The cheapest interval in the range, and whether the search ran to its end."""
-    guess = axis.clipped(min(extent(alert)[1] / 8 + extent(delay)[1] / 2 for alert, delay in formula.kinds))
+    guess = first_guess(formula, axis)
     return least(formula, lambda t: formula.cost(formula.rough([t])), axis, guess, _edges(formula), progress)
 
 

@@ -17,10 +17,10 @@ from solvers.core.simulation.axes import Axis, bound_warnings
 from solvers.core.simulation.estimation import estimate
 from solvers.core.simulation.search import Outcome, optimise, search
 from solvers.core.spec import from_never, to_never
-from solvers.inspection.answers import Answer, simulated
-from solvers.inspection.schedule.formula import Formula, extent
+from solvers.inspection.answers import Answer, Part, simulated
+from solvers.inspection.schedule.formula import Formula, Rates, extent
 from solvers.inspection.schedule.model import MOST_LAWS, Simulator, simulated_rates
-from solvers.inspection.schedule.periodic import best_period, interval_range, least
+from solvers.inspection.schedule.periodic import best_period, first_guess, interval_range, least
 from solvers.inspection.schedule.risk import allowed_intervals, given_risk, hazard_axis
 from solvers.inspection.schedule.single import best_dates
 from solvers.inspection.schedule.spec import ScheduleMetrics, SchedulePolicy, ScheduleRequest
@@ -38,8 +38,7 @@ class Planner:
         self.spec, self.control, self._present = spec, control, present
         self.formula = Formula(spec, control)
         # Searches leave some of the time for costing what they find.
-        self._searcher = Formula(spec, control.child(0.7 * control.remaining))
-        self._searcher.control.report = control.report  # type: ignore[method-assign]
+        self._searcher = Formula(spec, Part(control, 0.7))
 
     @cached_property
     def simulator(self) -> Simulator:
@@ -66,8 +65,9 @@ class Planner:
             return self._best_risk()
         if spec.policy.intervals:
             return self.costed([from_never(interval) for interval in spec.policy.intervals])
-        found = periodic = self.periodic
-        self.control.offer(lambda: self._present(periodic.interrupted()))
+        self._searcher.rough([first_guess(self.formula, self.axis)])
+        self.control.offer(self._best_so_far)
+        found = self.periodic
         if spec.schedule.family == "free" and most > 1 and found.finished and self.axis.free:
             found = self._best_uneven(most)
         if found.finished and found.cost_rate > spec.costs.downtime and not spec.bounds.intervals:
@@ -76,17 +76,14 @@ class Planner:
 
     def costed(self, intervals: Sequence[float], risk: float | None = None) -> Found:
         """A schedule's metrics: by formula where there is one, and otherwise by simulation."""
-        family = self.spec.schedule.family
-        policy = SchedulePolicy(intervals=[to_never(interval) for interval in intervals], risk=risk)
         if self.formula.covers(intervals):
-            metrics = self.formula.metrics(self.formula.fine(intervals))
-            return Answer(family, tuple(intervals), policy, metrics, "evaluated", "renewal formula")
+            return self._by_formula(intervals, self.formula.fine(intervals), risk)
 
         def answer(outcome: Outcome) -> Found:
             metrics = self.formula.metrics(simulated_rates(outcome.estimate))
             rare = _rare_restarts(sum(intervals[:-1]), metrics)
             outcome = replace(outcome, values=tuple(intervals), warnings=outcome.warnings + rare)
-            return simulated(family, outcome, policy, metrics)
+            return simulated(self.spec.schedule.family, outcome, _policy(intervals, risk), metrics)
 
         cycles, spec = self.simulator.cycles(lambda _: intervals), self.spec
         return answer(
@@ -100,12 +97,24 @@ class Planner:
             )
         )
 
+    def _by_formula(self, intervals: Sequence[float], rates: Rates, risk: float | None = None) -> Found:
+        policy, metrics = _policy(intervals, risk), self.formula.metrics(rates)
+        return Answer(
+            self.spec.schedule.family, tuple(intervals), policy, metrics, "evaluated", "renewal formula"
+        )
+
+    def _best_so_far(self) -> Result:
+        intervals, rates = min(
+            self._searcher.tried.copy().items(), key=lambda item: self.formula.cost(item[1])
+        )
+        return self._present(self._chosen(self._by_formula(intervals, rates), finished=False))
+
     def _chosen(
         self, found: Found, finished: bool, edges: list[Notice] | None = None, exact: bool = True
     ) -> Found:
         if edges is None:
             ends = sorted({min(found.values), max(found.values)})
-            edges = bound_warnings([self.axis] * len(ends), ends)
+            edges = bound_warnings([replace(self.axis, name="interval")] * len(ends), ends)
         status: Status = "optimal" if exact and found.uncertainty is None else "feasible"
         method = f"search by {'formula' if exact else 'simulation'}, costed by {found.method}"
         found = replace(found, status=status, method=method, warnings=found.warnings + edges)
@@ -140,13 +149,13 @@ class Planner:
             self._searcher.control,
             spec.seed,
             spec.precision / 4,
-            effort=0.5,
+            effort=0.7,
             starts=starts,
             show=lambda _, done: self.control.report(0.3 + 0.5 * done, "searching uneven schedules"),
         )
-        trial = estimate(cycles, values, self._searcher.control, spec.seed + 1, spec.precision / 3)
+        trial = estimate(cycles, values, self._searcher.control, spec.seed + 1, spec.precision / 4)
         finished &= trial.precise
-        if trial.rate() + 2 * trial.error() >= periodic.cost_rate * (1 - 1e-6):
+        if trial.rate() + trial.error() >= periodic.cost_rate * (1 - 1e-6):
             found = replace(periodic, status="feasible")
             return found if finished else found.interrupted()
         return self._chosen(self.costed(_uneven(floats(values))), finished, exact=False)
@@ -183,6 +192,10 @@ class Planner:
         risk = -math.expm1(-hazard)
         edges = [on_bound("risk", risk)] if hazard in (axis.low, axis.high) else []
         return self._chosen(self.costed(allowed_intervals(spec, hazard) or (), risk), finished, edges, exact)
+
+
+def _policy(intervals: Sequence[float], risk: float | None) -> SchedulePolicy:
+    return SchedulePolicy(intervals=[to_never(interval) for interval in intervals], risk=risk)
 
 
 def _uneven(values: Floats) -> list[float]:

@@ -48,7 +48,10 @@ def best_dates(formula: Formula, axis: Axis, period: float, most: int) -> tuple[
         if cost(start.tolist()) > 0:
             _polish(formula, cost, start)
         finished = True
-    return list(leader()), finished
+    best = list(leader())
+    while len(best) > 1 and best[-1] == best[-2]:
+        best.pop()
+    return best, finished
 
 
 def _shortest_path(formula: Formula, axis: Axis, period: float, rate: float) -> list[float]:
@@ -87,6 +90,8 @@ def _shortest_path(formula: Formula, axis: Axis, period: float, rate: float) -> 
         before[j] = options.argmin()
         value[j] = options[before[j]]
     j = int(np.where(dates >= max(horizon, dates[1]), value, np.inf).argmin())
+    if not (j and np.isfinite(value[j])):
+        return [period]
     path = [j]
     while j:
         path.append(j := int(before[j]))

@@ -16,7 +16,7 @@ from solvers.core.result import Notice, Verification
 from solvers.core.simulation.axes import Axis
 from solvers.core.simulation.profiles import curves_along, profiles
 from solvers.core.simulation.race import Interrupted
-from solvers.inspection.answers import replayed
+from solvers.inspection.answers import replayed, while_allowed
 from solvers.inspection.schedule.formula import extent
 from solvers.inspection.schedule.periodic import interval_range
 from solvers.inspection.schedule.planner import Found, Planner
@@ -58,10 +58,8 @@ def _check(spec: ScheduleRequest, control: Control) -> None:
             "send fewer, or raise MAINTOPT_MAX_COMPONENTS on the server.",
             "/components",
         )
-    for i, component in enumerate(spec.components):
-        if i >= 50 and control.should_stop():
-            raise Interrupted
-        if not (math.isfinite(extent(component.time_to_alert)[3]) and extent(component.alert_to_failure)):
+    for i, component in enumerate(while_allowed(spec.components, control)):
+        if not math.isfinite(extent(component.time_to_alert)[3]):
             raise InputError(
                 "The mean time to alert is infinite, so there is no long-run cost; use a lighter tail.",
                 pointer_to("components", i, "time_to_alert"),
@@ -101,6 +99,7 @@ def _curves(planner: Planner, best: Found) -> tuple[list[Curve], list[Notice]]:
     """The cost along the risk, the period, or the first and last of uneven intervals; and those intervals."""
     spec, formula, intervals = planner.spec, planner.formula, best.values
     interval = interval_range(formula)
+    rare = any(notice.code == "rarely_restarts" for notice in best.warnings)
     values: Sequence[float]
     if best.policy.risk:
         axes, values = [Axis("risk", 0.02, 0.98)], [best.policy.risk]
@@ -117,9 +116,11 @@ def _curves(planner: Planner, best: Found) -> tuple[list[Curve], list[Notice]]:
 
     def cost(point: Sequence[float]) -> float:
         trial = schedule(point)
-        return formula.cost(formula.rough(trial)) if trial else math.inf
+        return (
+            formula.cost(formula.rough(trial if formula.covers(trial) else trial[-1:])) if trial else math.inf
+        )
 
-    if best.uncertainty or (len(intervals) > 1 and len(spec.components) > 1):
+    if len(intervals) > 1 and best.uncertainty and not rare:
         curves, notices = profiles(
             planner.simulator.cycles(schedule),
             axes,
