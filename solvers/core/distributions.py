@@ -220,7 +220,10 @@ class Beta(_Bounded):
     def _cumulative_hazard(self, t: Floats) -> Floats:
         x, rest = self._shares(t)
         below = special.betainc(self.a, self.b, x)
-        above = np.where(x < 0.5, special.betaincc(self.a, self.b, x), special.betainc(self.b, self.a, rest))
+        above = np.array(special.betainc(self.b, self.a, rest))
+        # 1 - x has lost the digits of a small x. betaincc keeps them, but is ten times as slow.
+        early = (x < 0.01) & (below >= 0.5)
+        above[early] = special.betaincc(self.a, self.b, x[early])
         return floats(np.where(below < 0.5, -np.log1p(-below), -np.log(above)))
 
     def _log_hazard(self, t: Floats) -> Floats:

@@ -9,7 +9,7 @@ from solvers.core.result import Notice, Verification, Violation
 from solvers.replacement.charts import charts
 from solvers.replacement.choosing import AnyStrategy, choose, unbounded
 from solvers.replacement.fields import CycleMetrics
-from solvers.replacement.replay import OutOfTimeError, Replay
+from solvers.replacement.replay import RAREST, OutOfTimeError, Replay
 from solvers.replacement.strategy import Choice, RequestT, ResultT, Strategy
 
 _MOST_EVENTS = 600_000
@@ -134,16 +134,24 @@ def _notices(model: AnyStrategy, metrics: CycleMetrics, chosen: bool) -> list[No
     if metrics.cycle_length is None and model.law.expectation() == math.inf:
         message = "This lifetime has no finite mean, so long-run rates rest on its far tail; check the fit."
         notices.append(Notice(code="infinite_mean", message=message))
+    elif metrics.cycle_length is None and not metrics.cost_rate and any(vars(model.spec.costs).values()):
+        message = (
+            "Without renewal nothing is left to pay in the long run, but failures may take far longer than "
+            f"any real service to die out; to plan for a finite life, set bounds.{model.timing}."
+        )
+        notices.append(Notice(code="failures_die_out", message=message))
     return notices
 
 
 def _verified(
     model: AnyStrategy, choice: Choice, metrics: CycleMetrics, warnings: list[Notice]
 ) -> Verification | None:
-    if metrics.cycle_length is None or metrics.expected_failures is None:
+    endless = metrics.cycle_length is None or metrics.expected_failures is None
+    if endless and not (choice.time == math.inf and model.replays_endless()):
         warnings.append(not_verified("under this policy a cycle has no finite mean length"))
         return None
-    cycles = min(_MOST_CYCLES, int(_MOST_EVENTS / model.events(choice, metrics.expected_failures)))
+    failures = 1.0 if metrics.expected_failures is None else metrics.expected_failures
+    cycles = min(_MOST_CYCLES, int(_MOST_EVENTS / (1 + choice.count + failures)))
     if cycles < _LEAST_CYCLES:
         warnings.append(not_verified("a cycle holds too many events to simulate"))
         return None
@@ -154,10 +162,12 @@ def _verified(
         warnings.append(not_verified("time ran out"))
         return None
     estimate, error, one_cycle = run.ratio(model.by_cost)
-    unseen = estimate == 0 < getattr(metrics, model.goal.metric)
-    if one_cycle > 0.25 or unseen or not math.isfinite(estimate + error):
+    check = None
+    if math.isfinite(estimate + error) and not one_cycle > 0.25:
+        check = verification(model.goal.metric, getattr(metrics, model.goal.metric), estimate, error, cycles)
+    if check is None or (not check.agrees and 0 < failures < 100 * RAREST):
         warnings.append(
             not_verified("a few rare cycles outweigh the rest, so a simulation settles too slowly")
         )
         return None
-    return verification(model.goal.metric, getattr(metrics, model.goal.metric), estimate, error, cycles)
+    return check

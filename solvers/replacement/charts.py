@@ -67,12 +67,11 @@ def _series(name: str, x: Floats, y: Floats) -> Series:
 
 def _by_count(model: AnyStrategy, choice: Choice) -> tuple[Floats, Floats, Floats, Floats]:
     """Counts near the policy's, the measures of many policies with each, and its best objective."""
-    least = min(model.count_limits()[0], choice.count)
+    least, most = min(model.count_limits()[0], choice.count), max(model.default_counts(0), choice.count)
     if model.given(model.counting) is None:
-        least = int(allowed_counts(model)[0][0])
-    counts = np.arange(
-        max(least, choice.count - _COUNTS), choice.count + min(_COUNTS, max(6, choice.count)) + 1
-    )
+        least, most = allowed_counts(model)[0][[0, -1]]
+    most = min(most, choice.count + min(_COUNTS, max(6, choice.count)))
+    counts = np.arange(max(least, choice.count - _COUNTS), most + 1)
     grid = grid_for(model, counts)
     # A finer grid around each line's best point is close enough for a chart.
     lines, last = np.arange(counts.size), grid.shape[1] - 1

@@ -186,8 +186,15 @@ class PeriodicReplacement(Strategy[PeriodicReplacementRequest, PeriodicReplaceme
     def notices(self, choice: Choice, chosen: bool) -> list[Notice]:
         return inaccuracy(self._count.error(choice.time))
 
+    def replays_endless(self) -> bool:
+        return (self.spec.repair.kept == 0 or is_memoryless(self.law)) and self._count.final_rate > 0
+
     def replay(self, choice: Choice, run: Replay) -> None:
         spec, kept = self.spec, self.spec.repair.kept
+        if choice.time == np.inf:
+            run.operate(run.everyone, self.law.inverse_hazard(run.hazards(run.everyone)))
+            run.stop_for(run.everyone, spec.costs.repair, spec.durations.repair)
+            return
         who, hazard, age = run.everyone, run.early_hazards(), np.zeros(run.everyone.size)
         while who.size:
             life = self.law.inverse_hazard(self.law.cumulative_hazard(age) + hazard) - age

@@ -7,7 +7,8 @@ from solvers.core.law import Floats, floats
 from solvers.core.search import Ints
 from solvers.replacement.fields import Duration
 
-_RAREST = 1e-15
+RAREST = 1e-15
+"""The least chance of a failure that a replay can see."""
 
 
 class OutOfTimeError(Exception):
@@ -39,9 +40,9 @@ class Replay:
         """
         size = self.everyone.size
         drawn = np.where(
-            self.rng.random(size) < 0.7, self.hazards(self.everyone), _RAREST ** self.rng.random(size)
+            self.rng.random(size) < 0.7, self.hazards(self.everyone), RAREST ** self.rng.random(size)
         )
-        extra = ((drawn >= _RAREST) & (drawn <= 1)) / (drawn * -np.log(_RAREST))
+        extra = ((drawn >= RAREST) & (drawn <= 1)) / (drawn * -np.log(RAREST))
         self.weight = 1 / (0.7 + 0.3 * extra * np.exp(drawn))
         return drawn
 

@@ -123,9 +123,9 @@ class Strategy(ABC, Generic[RequestT, ResultT]):
         """Warnings of this model alone. `chosen` is false if the policy was given."""
         return []
 
-    def events(self, choice: Choice, failures: float) -> float:
-        """About how many events a cycle holds."""
-        return 1 + choice.count + failures
+    def replays_endless(self) -> bool:
+        """Whether `replay` can play a policy that never renews, by taking each life as a cycle."""
+        return False
 
     def takes_time(self) -> bool:
         """Whether any action keeps the unit down."""
