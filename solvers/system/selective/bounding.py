@@ -45,10 +45,10 @@ def best_case(net: Net, s: Scratch) -> float:
 
 
 @kernel
-def losses(net: Net, s: Scratch, add_up: bool) -> None:
+def losses(net: Net, s: Scratch) -> None:
     """After `best_case`: each point's own hazard, plus what it alone would add to the diagram's.
 
-    A point with several slots counts the worst of them, which is a bound, or their sum, which is an estimate.
+    A point with several slots counts the one that matters most.
     """
     slope, up = slopes(net.entries, net.spans, s.chance, s.value), max(s.chance[-1, 1], 1e-300)
     for point in range(len(net.table)):
@@ -59,8 +59,10 @@ def losses(net: Net, s: Scratch, add_up: bool) -> None:
                 part = slope[slot] * (net.chance[link, 0] - s.chance[slot, 0]) / up
             else:
                 part = slope[slot] * (s.chance[slot, 1] - net.chance[link, 1]) / up
-            lost = lost + part if add_up else max(lost, part)
-        s.loss[point] = net.table[point, 2] - np.log1p(-min(lost, 1 - 1e-8)) * (1 - 1e-6)
+            lost = part if link == net.links[point] or abs(part) > abs(lost) else lost
+        if abs(lost) > 0.02:
+            lost = -np.log1p(-min(lost, 1 - 1e-8))
+        s.loss[point] = net.table[point, 2] + lost * (1 - 1e-6)
 
 
 @kernel
@@ -136,7 +138,7 @@ def cut(net: Net, s: Scratch, limit: float) -> float:
 
 @kernel
 def _pick(
-    s: Scratch, gain: Floats, by_gain: float, use: Floats, by_use: float, row: int
+    s: Scratch, gain: Floats, by_gain: float, use: Floats, by_use: float, picks: Ints
 ) -> tuple[float, float]:
     total_gain = total_use = 0.0
     for v in range(len(s.ends) - 1):
@@ -145,7 +147,7 @@ def _pick(
             price = by_gain * gain[s.alive[a]] + by_use * use[s.alive[a]]
             if price < least:
                 best, least = s.alive[a], price
-        s.picks[row, v] = best
+        picks[v] = best
         total_gain += gain[best]
         total_use += use[best]
     return total_gain, total_use
@@ -155,15 +157,14 @@ def _pick(
 def relax(s: Scratch, gain: Floats, use: Floats, limit: float) -> tuple[float, float, float]:
     """The least sum of `gain` over mixes whose sum of `use` is within the limit, the multiplier of `use`, and
     the share of `picks[0]` in the best mix, whose rest is `picks[1]`."""
-    zero, one, two = np.int64(0), np.int64(1), np.int64(2)
-    over_gain, over_use = _pick(s, gain, 1.0, use, 0.0, zero)
-    under_gain, under_use = _pick(s, gain, 0.0, use, 1.0, one)
+    over_gain, over_use = _pick(s, gain, 1.0, use, 0.0, s.picks[0])
+    under_gain, under_use = _pick(s, gain, 0.0, use, 1.0, s.picks[1])
     if over_use <= limit or over_use <= under_use:
         return over_gain, 0.0, 1.0
     least, rate = over_gain, 0.0
     for _ in range(40):
         rate = max(0.0, (under_gain - over_gain) / (over_use - under_use))
-        new_gain, new_use = _pick(s, gain, 1.0, use, rate, two)
+        new_gain, new_use = _pick(s, gain, 1.0, use, rate, s.picks[2])
         least = new_gain + rate * (new_use - limit)
         if new_gain - over_gain + rate * (new_use - over_use) >= -1e-9 * (under_gain - over_gain):
             break

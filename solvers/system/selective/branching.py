@@ -14,7 +14,9 @@ from solvers.system.selective.terms import Ints
 DONE, PAUSED, FOUND = range(3)
 # The entries of `Trail.state`.
 DEPTH, RETREAT, NODES, PRUNED = range(4)
-TUNE = np.array([3, 0.4, 0.5, 0, 0, 0, 0, 0.0])
+# Cuts taken at the root and at any other node, which starts from its parent's mix and so takes short steps.
+_ROOT_CUTS, _CUTS = 30, 5
+_ROOT_STEP, _STEP = 0.4, 0.1
 
 
 class Trail(NamedTuple):
@@ -27,7 +29,6 @@ class Trail(NamedTuple):
     """By depth: the set, the first point of its upper part, 1 if that part is kept, 1 on the second visit."""
     shares: Floats
     """The mix at each of the latest depths, from which the second visit starts."""
-    tune: Floats
 
 
 @kernel
@@ -70,10 +71,9 @@ def _spread(s: Scratch, blend: float) -> None:
 
 
 @kernel
-def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats, rounds: int) -> bool:
+def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats) -> bool:
     """Narrow the sets at the current node. False if it holds no plan within the limits."""
     tag, sets, use = trail.state[DEPTH] + 1, len(s.ends) - 1, prices[4]
-    tune = trail.tune
     for sweep in range(2):
         for r in (0, 1, 3):
             if limits[r] < np.inf and _shave(s, trail.removed, tag, prices[r], prices[r], limits[r]) < 0:
@@ -81,16 +81,16 @@ def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats,
         if sweep and s.ends[sets] > sets:
             return True
         hazard = best_case(net, s)
-        losses(net, s, np.bool_(False))
+        losses(net, s)
         if limits[2] < np.inf and _shave(s, trail.removed, tag, prices[2], s.loss, limits[2] - hazard) < 0:
             return False
         if sweep or s.ends[sets] == sets:
             continue
         _spread(s, 1e-3)
         constant = 0.0
-        for turn in range(rounds):
-            weight = max(tune[2], 1 / (turn + 1)) if turn < 4 else 2 / (turn + 1)
-            step = min(tune[1], 2 / (turn + 2))
+        for turn in range(_CUTS if tag > 1 else _ROOT_CUTS):
+            weight = 1 / (turn + 1) if turn < 3 else min(0.3, 2 / (turn + 1))
+            step = min(_STEP if tag > 1 else _ROOT_STEP, 2 / (turn + 2))
             constant += weight * (cut(net, s, limits[2]) - constant)
             for a in range(s.ends[sets]):
                 point = s.alive[a]
@@ -116,24 +116,21 @@ def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats,
 
 
 @kernel
-def _choose(s: Scratch, prices: Floats, step: Ints, tune: Floats) -> None:
+def _choose(s: Scratch, prices: Floats, step: Ints) -> None:
     """Split the set whose mix matters most, and start with its likelier part."""
     best = -1.0
     for v in range(len(s.ends) - 1):
         first, end = s.ends[v], s.ends[v + 1]
         if end - first < 2:
             continue
-        centre, spread, low, high, spend = 0.0, 0.0, np.inf, -np.inf, 0.0
+        centre = spread = spend = 0.0
         for a in range(first, end):
             centre += s.share[s.alive[a]] * s.average[s.alive[a]]
             spend += s.share[s.alive[a]] * prices[4, s.alive[a]]
-            low, high = min(low, s.average[s.alive[a]]), max(high, s.average[s.alive[a]])
         for a in range(first, end):
             spread += s.share[s.alive[a]] * abs(s.average[s.alive[a]] - centre)
-        score = spread + tune[3] * (high - low) + tune[4] * (high - centre)
-        score *= (prices[4, s.alive[end - 1]] - prices[4, s.alive[first]]) ** tune[5]
-        if not score <= best:
-            best, split, lower = score, first + 1, s.share[s.alive[first]]
+        if not spread <= best:
+            best, split, lower = spread, first + 1, s.share[s.alive[first]]
             while split < end - 1 and prices[4, s.alive[split]] <= spend:
                 lower += s.share[s.alive[split]]
                 split += 1
@@ -171,12 +168,12 @@ def explore(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats, 
             s.ends[v + 1] = count
         state[DEPTH], state[RETREAT] = depth, 1
         state[NODES] += 1
-        if not _examine(net, s, trail, prices, limits, int(trail.tune[0]) if depth else 30):
+        if not _examine(net, s, trail, prices, limits):
             state[PRUNED] += 1
         elif s.ends[sets] == sets:
             return FOUND
         else:
-            _choose(s, prices, path[depth], trail.tune)
+            _choose(s, prices, path[depth])
             for point in range(len(removed)):
                 trail.shares[depth % len(trail.shares), point] = s.share[point]
             state[DEPTH], state[RETREAT] = depth + 1, 0
@@ -188,7 +185,8 @@ def wander(net: Net, s: Scratch, clock: Ints, prices: Floats, limits: Floats, un
     """Tabu search from the plan in `s.alive`, which answers FOUND on reaching one within the limits.
 
     It spends while the hazard is too high and saves while it spends too much, each time where the rate of
-    exchange is best (strategic oscillation). `clock` holds the step, a random state and each set's last change.
+    exchange is best (strategic oscillation), and never undoes a recent move. `clock` holds the step, a random
+    state, and the step of each set's last move, negated if it saved.
     """
     sets, totals, use = len(s.ends) - 1, np.empty(5), prices[4]
     while clock[0] < until:
@@ -200,27 +198,26 @@ def wander(net: Net, s: Scratch, clock: Ints, prices: Floats, limits: Floats, un
             saving |= r != 2 and totals[r] > limits[r]
         if not saving and totals[2] <= limits[2]:
             return FOUND
-        losses(net, s, np.bool_(True))
+        losses(net, s)
         clock[0] += 1
-        best, changed, chosen = -np.inf, -1, 0
+        best, landed, changed, chosen = -1.0, False, -1, 0
         for v in range(sets):
             clock[1] = (clock[1] * 48271) % 2147483647
-            noise, now = clock[1] / 2147483647, s.alive[v]
-            recent = clock[2 + v] > 0 and clock[0] - clock[2 + v] < 2 + noise * min(10, sets / 2)
+            noise, now, last = clock[1] / 2147483647, s.alive[v], clock[2 + v]
+            recent = last != 0 and clock[0] - abs(last) < 2 + noise * min(10, sets / 2)
+            barred = recent and (last < 0) != saving
             for point in range(net.starts[v], net.starts[v + 1]):
                 rise, extra = s.loss[point] - s.loss[now], use[point] - use[now]
-                lands = point != now and totals[2] + rise <= limits[2]
-                for r in (0, 1, 3):
-                    lands &= totals[r] + prices[r, point] - prices[r, now] <= limits[r]
-                if point == now or (recent and not lands) or (extra >= 0 if saving else rise >= 0):
+                if (extra if saving else rise) >= 0:
                     continue
-                if saving:
-                    merit = np.log(-extra) - np.log(max(rise, 1e-300))
-                else:
-                    merit = np.log(-rise) - np.log(max(extra, 1e-300))
-                merit += 0.5 * noise + 1e4 * lands
-                if merit > best:
-                    best, changed, chosen = merit, v, point
+                lands = totals[2] + rise <= limits[2] and totals[4] + extra <= limits[4]
+                for r in range(4 if lands else 0):
+                    lands &= r == 2 or totals[r] + prices[r, point] - prices[r, now] <= limits[r]
+                merit = (1 + noise / 2) * (
+                    -extra / max(rise, 1e-200) if saving else -rise / max(extra, 1e-200)
+                )
+                if (lands or not barred) and (lands > landed or (lands == landed and merit > best)):
+                    best, landed, changed, chosen = merit, lands, v, point
         if changed >= 0:
-            s.alive[changed], clock[2 + changed] = chosen, clock[0]
+            s.alive[changed], clock[2 + changed] = chosen, -clock[0] if saving else clock[0]
     return PAUSED

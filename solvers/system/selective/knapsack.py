@@ -16,7 +16,7 @@ from solvers.system.selective.relaxation import Shelf, multipliers
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.terms import Ints
 
-_FIRST_CORE = 24
+_FIRST_CORE = 40
 _MOST_STORED = 40_000_000
 _WIDEST_BEAM = 300_000
 

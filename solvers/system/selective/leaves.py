@@ -21,7 +21,7 @@ def leaves_of(situation: Situation, usable: Flags, timed: bool, joint: int, cont
     options, own, used = situation.options, situation.outlook.own, situation.layout.used
     table = np.column_stack([options.cost, options.duration * timed, hazard_column(own.log_quiet), *own[:2]])
     leaves, grouped = [], set()
-    for trigger, dependents in situation.system.guarded.items():
+    for trigger, dependents in situation.layout.coupled.items():
         group = [trigger, *dependents]
         choices = [options.of(member, usable) for member in group]
         if math.prod(map(len, choices)) <= joint:
@@ -56,7 +56,7 @@ def _together(situation: Situation, table: Floats, group: list[int], rows: Ints,
 def _loosen(table: Floats, choices: list[Ints], running: Flags) -> None:
     """Let the dependents propagate all mission long, and credit a failed trigger with the most it could spare.
 
-    This never understates reliability, and is exact when the system cannot work without the trigger.
+    This never understates reliability.
     """
     trigger, dependents = choices[0], choices[1:]
     spared = sum(float(table[options, 2].max()) for options in dependents)

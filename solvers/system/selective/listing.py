@@ -21,6 +21,7 @@ class Listing:
         plans = combinations(ranges)
         # Of plans that are equal in every way, the first wins: the one that does least.
         self.plans: Ints = plans[np.argsort(options.active[plans].sum(axis=1), kind="stable")]
+        self._groups: dict[int, tuple[Ints, Ints]] = {}
         jobs = options.duration[self.plans]
         if terms.crews == 1 or terms.crews >= options.active.sum():
             self.duration: Floats = jobs.sum(axis=1) if terms.crews == 1 else jobs.max(axis=1)
@@ -41,5 +42,13 @@ class Listing:
 
     def hazards(self, system: System, layout: Layout, outlook: Outlook, control: Control | None) -> Floats:
         """The hazard of each plan, along the last axis."""
-        down, up, log_quiet = outlook.of_plans(system, self.plans, control)
-        return hazard_of(*layout.diagram.evaluate(down, up), log_quiet.sum(axis=-1))
+        chances = [values[..., self.plans] for values in outlook.own]
+        for trigger, dependents in layout.coupled.items():
+            if trigger not in self._groups:
+                rows, back = np.unique(self.plans[:, [trigger, *dependents]], axis=0, return_inverse=True)
+                self._groups[trigger] = rows, back.ravel()
+            rows, back = self._groups[trigger]
+            for whole, part in zip(chances, outlook.of_trigger(system, trigger, rows, control), strict=True):
+                whole[..., trigger] = part[..., back]
+            chances[2][..., dependents] = 0.0
+        return hazard_of(*layout.diagram.evaluate(*chances[:2]), chances[2].sum(axis=-1))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.law import Floats
+from solvers.core.law import Floats, floats
 from solvers.system.diagram import Diagram, module_diagram
 from solvers.system.graph import Gate, Graph
 from solvers.system.modules import Module
@@ -85,4 +85,4 @@ def _logs(slot: Ints, chance: Floats, slots: int) -> Floats:
     cap = np.column_stack([levels, np.ones(slots)])[slot]
     capped = cap < down[:, None]
     both = np.where(capped, cap, down[:, None]), np.where(capped, 1 - cap, up[:, None])
-    return np.log(np.stack(both, axis=-1))
+    return floats(np.log(np.stack(both, axis=-1)))

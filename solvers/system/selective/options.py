@@ -65,17 +65,6 @@ class Outlook(NamedTuple):
         )
         return Chances(*(values.reshape(age.shape[:-1]) for values in found))
 
-    def of_plans(self, system: System, plans: Ints, control: Control | None) -> Chances:
-        """The components' chances under a plan, or under each row of plans."""
-        result = Chances(*(values[..., plans] for values in self.own))
-        for trigger, dependents in system.guarded.items():
-            choices = plans[..., [trigger, *dependents]]
-            distinct, back = np.unique(choices.reshape(-1, choices.shape[-1]), axis=0, return_inverse=True)
-            for whole, part in zip(result, self.of_trigger(system, trigger, distinct, control), strict=True):
-                whole[..., trigger] = part[..., back.reshape(plans.shape[:-1])]
-            result.log_quiet[..., dependents] = 0.0
-        return result
-
 
 def outlook_of(
     system: System,

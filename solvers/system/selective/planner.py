@@ -19,7 +19,7 @@ from solvers.system.selective.pruning import Rule, prune
 from solvers.system.selective.search import Found, Search
 from solvers.system.selective.situation import Rated, Situation
 from solvers.system.selective.spec import MaintainedSystem, SelectiveMission
-from solvers.system.selective.terms import RANKING, Ints, Score, Terms, best_of
+from solvers.system.selective.terms import RANKING, Ints, Score, Terms, best_of, within
 from solvers.system.system import Flags, compile_system
 
 _CELLS_AT_ONCE = 500_000
@@ -52,8 +52,6 @@ class Choice:
     """Set when no plan was found within the limits."""
     pruned: dict[int, Rule] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
-    search: Search | None = None
-    """Kept for further searches in the same state; None when plans were listed."""
 
 
 class Planner:
@@ -103,9 +101,8 @@ class Planner:
                 hazard = hazards[np.arange(len(at)), at]
                 yield listing.plans[at], listing.cost[at], listing.duration[at], hazard, feasible, at >= 0
             else:
-                choice = self.choose(
-                    self.situation(age[start], working[start], mission, control), limits, control
-                )
+                situation = self.situation(age[start], working[start], mission, control)
+                choice = self.choose(situation, limits, control.child())
                 found = choice.closest or choice.found
                 if not (found.finished and choice.found.finished):
                     check_time(control)
@@ -148,11 +145,13 @@ class Planner:
             return Choice(found, None, pruned, tally) if feasible[0] else Choice(_NONE, found, pruned, tally)
 
         search = Search(situation, usable, self.effort, tally)
-        choice = Choice(search.run(limits, self._decisive, control, on_better), None, pruned, tally, search)
+        choice = Choice(search.run(limits, self._decisive, control, on_better), None, pruned, tally)
         if choice.found.best is None:
             reach = limits[0], limits[1], math.inf
             choice.closest = search.run(reach, _CLOSEST[:2], control)
-            if choice.closest.best is None:
+            if choice.closest.best and within(choice.closest.best.score, limits):
+                choice.found, choice.closest = choice.found._replace(best=choice.closest.best), None
+            elif choice.closest.best is None:
                 lenient = Search(situation, prune(situation, considered)[0], self.effort, tally)
                 choice.closest = lenient.run(reach, _CLOSEST[:2], control)
         return choice
@@ -162,12 +161,12 @@ class Planner:
     ) -> tuple[Ints, Flags]:
         """For each state, the place of its best or closest plan, and whether that meets the limits."""
         scores = listing.cost, listing.duration, hazards
-        within = (listing.cost <= limits[0]) & (listing.duration <= limits[1])
-        within = within & considered[:, listing.plans].all(axis=2)
-        dutiful = within & ~self.options.neglects[listing.plans].any(axis=1)
+        allowed = (listing.cost <= limits[0]) & (listing.duration <= limits[1])
+        allowed = allowed & considered[:, listing.plans].all(axis=2)
+        dutiful = allowed & ~self.options.neglects[listing.plans].any(axis=1)
         fits = dutiful & (hazards <= limits[2])
         feasible = np.asarray(fits.any(axis=1))
-        nearest = best_of(scores, np.where(dutiful.any(axis=1, keepdims=True), dutiful, within), _CLOSEST)
+        nearest = best_of(scores, np.where(dutiful.any(axis=1, keepdims=True), dutiful, allowed), _CLOSEST)
         return np.where(feasible, best_of(scores, fits, self.ranking), nearest), feasible
 
 

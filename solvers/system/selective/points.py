@@ -1,6 +1,7 @@
 """Sets of partial plans, each of which remembers what it was made from."""
 
 from collections.abc import Iterable
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from solvers.system.selective.terms import HOPELESS, Ints, hazard_of
 
 # These keep one call of the kernel to a few tenths of a second.
 MOST_PAIRS = 2_000_000
-_MOST_COMPARISONS = 200_000_000
+_MOST_COMPARISONS = 60_000_000
 
 NO_PROGRAM: Ints = np.zeros((0, 3), dtype=np.int64)
 NO_VALUES: Ints = np.zeros(0, dtype=np.int64)
@@ -21,7 +22,7 @@ NO_ROWS: Floats = np.zeros((0, 4))
 
 
 class Origin(NamedTuple):
-    """For each point, its row in each of the `parts`; without parts, the options that it takes."""
+    """For each point, its row in each of one or two `parts`; without parts, the options that it takes."""
 
     rows: NDArray[np.integer[Any]]
     parts: tuple["Origin", ...] = ()
@@ -41,13 +42,15 @@ class Points(NamedTuple):
         """Some of the points."""
         return Points(self.table[rows], self.nodes, Origin(rows[:, None], (self.origin,)))
 
-    def as_block(self) -> "Points":
-        """The points of a block of the top series, whose chance of failing then counts as hazard."""
-        if not self.nodes:
-            return self
-        table = self.table[:, :3].copy()
-        table[:, 2] = hazard_of(self.table[:, 3], self.table[:, 4], -table[:, 2])
-        return Points(table, (), self.origin)
+
+def as_blocks(sets: list[Points]) -> list[Points]:
+    """Sets that settle one node each, as blocks of the top series, whose chance of failing counts as hazard."""
+    whole = np.concatenate([np.zeros((0, 5)), *(points.table for points in sets)])
+    table = np.column_stack([whole[:, :2], hazard_of(whole[:, 3], whole[:, 4], -whole[:, 2])])
+    ends = pairwise(accumulate((len(points.table) for points in sets), initial=0))
+    return [
+        Points(table[start:end], (), points.origin) for points, (start, end) in zip(sets, ends, strict=True)
+    ]
 
 
 def paired(
@@ -80,10 +83,11 @@ def plan_of(options: Options, picks: Iterable[tuple[Origin, int]]) -> Ints:
     waiting, chosen = list(picks), []
     while waiting:
         (rows, parts), row = waiting.pop()
-        if parts:
-            waiting.extend(zip(parts, rows[row].tolist(), strict=True))
-        else:
-            chosen.extend(rows[row].tolist())
+        while parts:
+            if len(parts) > 1:
+                waiting.append((parts[1], rows.item(row, 1)))
+            row, (rows, parts) = rows.item(row, 0), parts[0]
+        chosen += rows[row].tolist()
     plan = options.idle.copy()
     plan[options.place[chosen]] = chosen
     return plan

@@ -53,7 +53,7 @@ def _dominated(situation: Situation, usable: Flags) -> tuple[Ints, Ints]:
     keys = np.column_stack([options.cost, options.duration, -own.log_quiet, hazard])
     # Between a trigger and propagating dependents timing matters, so only equal states compare.
     state = np.zeros(len(place))
-    for trigger, dependents in system.guarded.items():
+    for trigger, dependents in situation.layout.coupled.items():
         for member in (trigger, *dependents):
             own_options = options.of(member, usable)
             age = 0.0 if _ageless(system.components[member]) else outlook.age[own_options]

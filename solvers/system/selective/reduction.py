@@ -8,12 +8,12 @@ from solvers.core.law import Floats
 from solvers.system.errors import check_time
 from solvers.system.modules import Module
 from solvers.system.selective.contest import Contest
-from solvers.system.selective.points import Origin, Points, paired
+from solvers.system.selective.points import Origin, Points, as_blocks, paired
 from solvers.system.selective.sweep import MOST_ENTRIES, Step, steps_of, vote_steps
 
 _START = Points(np.zeros((1, 3)), (), Origin(np.zeros((1, 0), dtype=np.int64)))
 # Beyond this many values in a state hardly anything is dominated, and a sweep only lists plans.
-_NARROW = 24
+_NARROW = 8
 
 
 class Reduced(NamedTuple):
@@ -33,7 +33,7 @@ def reduce(contest: Contest, leaves: list[Points], room: int, rows: Floats, *, d
     source = {node: leaf for leaf in leaves for node in leaf.nodes}
     sets = [leaf for leaf in leaves if not leaf.nodes]
     unreduced: dict[int, list[int]] = {}
-    stuck, hopeful = set(), False
+    stuck, hopeful = set[int](), False
     for node, module in list(layout.modules.items())[:-1]:
         check_time(contest.control)
         inner = [i for i in module.variables if i in unreduced]
@@ -55,7 +55,7 @@ def reduce(contest: Contest, leaves: list[Points], room: int, rows: Floats, *, d
             del source[i]
         source[node] = Points(points.table, (node,), points.origin)
         del unreduced[node]
-    sets += [source.pop(block).as_block() for block in layout.blocks if block in source]
+    sets += as_blocks([source.pop(block) for block in layout.blocks if block in source])
     sets += {id(points): points for points in source.values()}.values()
     return Reduced(sets, [unreduced[block] for block in layout.blocks if block in unreduced], hopeful)
 
@@ -90,11 +90,11 @@ def _swept(
     return state
 
 
-def joined(contest: Contest, blocks: list[Points], room: int, rows: Floats) -> list[Points]:
-    """Blocks of the top series, merged into as few sets as `room` allows."""
+def joined(contest: Contest, blocks: list[Points], rows: Floats) -> list[Points]:
+    """Blocks of the top series, merged into a few sets of modest size."""
     sets: list[Points] = []
     for block in blocks:
         check_time(contest.control)
-        both = paired(sets[-1], block, room, rows) if sets else None
+        both = paired(sets[-1], block, contest.effort.points // 3, rows) if sets else None
         sets[len(sets) - (both is not None) :] = [both or block]
     return sets

@@ -56,7 +56,8 @@ def _relax(shelf: Shelf, weights: Floats, rows: Sequence[Floats]) -> tuple[Float
         return None
     over, under = found[1], safe[1]
     for _ in range(60):
-        mixed = weights + row * min(1e200, max(0.0, weights @ (under - over) / (row @ over - row @ under)))
+        slope = float(weights @ (under - over)) / float(row @ over - row @ under)
+        mixed = weights + row * min(1e200, max(0.0, slope))
         found = _relax(shelf, mixed, inner) or found
         if mixed @ found[1] >= min(mixed @ over, mixed @ under) - 1e-13 * abs(mixed @ over):
             break

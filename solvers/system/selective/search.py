@@ -22,7 +22,8 @@ from solvers.system.selective.stage import Stage
 from solvers.system.selective.terms import DURATION, HAZARD, TIE, Score, hazard_of
 from solvers.system.system import Flags
 
-_MOST_POINTS = 400_000
+# The attempts before which modules are reduced again, with more room.
+_ROOMIER = (1, 5)
 _MOST_WORK = 600_000_000
 _REPAIRS = 6
 
@@ -180,15 +181,17 @@ class Search:
         tree, work = None, self.effort.work
         for attempt in range(attempts):
             rows = stage.rows()[[0, 1, 3]]
-            if attempt and reduced.hopeful and room < _MOST_POINTS and not stage.exhaustive:
+            if attempt in _ROOMIER and reduced.hopeful and not stage.exhaustive:
                 room *= 12
                 further = reduce(contest, leaves, room, rows, dominance=True)
-                tree = tree if len(further.sets) >= len(reduced.sets) else None
+                # Large sets slow a tree down, so they pay only if they take the place of many.
+                if len(further.knots) < len(reduced.knots) or 2 * len(further.sets) <= len(reduced.sets):
+                    tree = None
                 reduced = further if tree is None else reduced._replace(hopeful=further.hopeful)
             if tree is None:
                 sets = reduced.sets
                 if reduced.knots and not stage.exhaustive:
-                    blocks = joined(contest, [points for points in sets if not points.nodes], room, rows)
+                    blocks = joined(contest, [points for points in sets if not points.nodes], rows)
                     sets = [*blocks, *(points for points in sets if points.nodes)]
                 if not all(len(points.table) for points in sets):
                     return True

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.control import Control
-from solvers.core.law import Floats
+from solvers.core.law import Floats, floats
 from solvers.system.selective.layout import Layout
 from solvers.system.selective.options import Options, Outlook
 from solvers.system.selective.schedule import Schedule, least_duration, schedule
@@ -35,6 +34,7 @@ class Situation:
     working: Flags
     outlook: Outlook
     _schedules: dict[bytes, Schedule] = field(default_factory=dict)
+    _triggers: dict[bytes, Floats] = field(default_factory=dict)
 
     def jobs(self, plan: Ints) -> Ints:
         """The options of a plan that are actions."""
@@ -60,20 +60,31 @@ class Situation:
             terms.overrun_rate * float(terms.overrun(duration)),
         )
 
-    def hazards(self, plans: Ints, control: Control | None = None) -> Floats:
-        """The hazard of a plan, or of each row of plans."""
-        down, up, log_quiet = self.outlook.of_plans(self.system, plans, control)
-        return hazard_of(*self.layout.diagram.evaluate(down, up), log_quiet.sum(axis=-1))
+    def chances(self, plan: Ints) -> Floats:
+        """Rows of the components' `down`, `up` and `log_quiet` under a plan."""
+        chances = np.array([values[plan] for values in self.outlook.own])
+        for trigger, dependents in self.layout.coupled.items():
+            choice = plan[[trigger, *dependents]]
+            if (found := self._triggers.get(key := choice.tobytes())) is None:
+                found = np.ravel(self.outlook.of_trigger(self.system, trigger, choice[None], None))
+                if len(self._triggers) * len(choice) < 500_000:
+                    self._triggers[key] = found
+            chances[:, trigger], chances[2, dependents] = found, 0.0
+        return chances
+
+    def hazard(self, chances: Floats) -> float:
+        """The system's hazard, from `chances`."""
+        return float(hazard_of(*self.layout.diagram.evaluate(chances[0], chances[1]), chances[2].sum()))
 
     def promise(self, plan: Ints) -> Score:
         """A score that the plan cannot beat, found without scheduling it."""
         duration = least_duration(self.options.duration[self.jobs(plan)], self.terms.crews)
-        return math.fsum(self.cost_parts(plan, duration)), duration, float(self.hazards(plan))
+        return math.fsum(self.cost_parts(plan, duration)), duration, self.hazard(self.chances(plan))
 
     def rate(self, plan: Ints, hazard: float | None = None) -> Rated:
         """The plan with its score. `hazard` saves work if it is known."""
         found = self.schedule(plan)
-        hazard = float(self.hazards(plan)) if hazard is None else hazard
+        hazard = self.hazard(self.chances(plan)) if hazard is None else hazard
         score, hope = (
             (math.fsum(self.cost_parts(plan, duration)), duration, hazard)
             for duration in (found.duration, found.bound)
@@ -82,36 +93,32 @@ class Situation:
 
     def gains(self, plan: Ints) -> Floats:
         """For each job, the reliability that would be lost if it alone were dropped."""
-        system, own, jobs = self.system, self.outlook.own, self.jobs(plan)
-        places = self.options.place[jobs]
-        idle = self.options.idle[places]
-        now = self.outlook.of_plans(system, plan, None)
-        _, up, slope = self.layout.diagram.gradient(now.down, now.up)
+        own, now, idle = self.outlook.own, self.chances(plan), self.options.idle
+        _, up, slope = self.layout.diagram.gradient(now[0], now[1])
         # Reliability is linear in each component's chances, so one gradient serves every job.
-        slope, log_quiet = slope[places], np.maximum(now.log_quiet, -1e3)
-        rise = np.where(own.down[idle] < 0.5, own.down[idle] - own.down[jobs], own.up[jobs] - own.up[idle])
-        change = np.maximum(own.log_quiet[idle], -1e3) - log_quiet[places]
-        total = log_quiet.sum()
-        with np.errstate(over="ignore", invalid="ignore"):
-            without = np.exp(total + change)
-            spread = np.where(change < 1, -np.exp(total) * np.expm1(change), np.exp(total) - without)
-            gains = up * spread + without * slope * rise
-        for trigger, dependents in system.guarded.items():
-            group = np.array([trigger, *dependents])
-            at = np.flatnonzero(np.isin(places, group))
-            if len(at):
-                choices = np.where(group == places[at, None], idle[at, None], plan[group])
-                found = self.outlook.of_trigger(system, trigger, choices, None)
-                gains[at] = [self._loss(now, group, *row) for row in zip(choices, *found, strict=True)]
-        return gains
-
-    def _loss(self, now: tuple[Floats, Floats, Floats], group: Ints, choice: Ints, *trigger: float) -> float:
-        """The reliability lost when a trigger's group changes to these options."""
-        changed = np.array(now)
-        changed[:2, group] = self.outlook.own.down[choice], self.outlook.own.up[choice]
-        changed[:, group[0]] = trigger
-        before, after = (
-            float(hazard_of(*self.layout.diagram.evaluate(down, up), log_quiet.sum()))
-            for down, up, log_quiet in (now, changed)
+        rise = np.where(own.down[idle] < 0.5, own.down[idle] - now[0], now[1] - own.up[idle])
+        log_quiet = np.maximum(now[2], -1e3)
+        change, total = np.maximum(own.log_quiet[idle], -1e3) - log_quiet, log_quiet.sum()
+        without = np.exp(np.minimum(total + change, 0.0))
+        spread = np.where(
+            change < 1, -np.exp(total) * np.expm1(np.minimum(change, 1)), np.exp(total) - without
         )
-        return math.copysign(math.exp(-min(before, after)) * math.expm1(-abs(after - before)), after - before)
+        gains, active, before = (
+            up * spread + without * slope * rise,
+            self.options.active[plan],
+            self.hazard(now),
+        )
+        # But a job in a trigger's group also changes the trigger's chances.
+        for trigger, dependents in self.layout.coupled.items():
+            group = np.array([trigger, *dependents])
+            if len(places := group[active[group]]):
+                choices = np.where(group == places[:, None], idle[group], plan[group])
+                found = self.outlook.of_trigger(self.system, trigger, choices, None)
+                for place, *chances in zip(places, *found, strict=True):
+                    changed = now.copy()
+                    changed[:2, place] = own.down[idle[place]], own.up[idle[place]]
+                    changed[:, trigger] = chances
+                    after = self.hazard(changed)
+                    size = math.exp(-min(before, after)) * math.expm1(-abs(after - before))
+                    gains[place] = math.copysign(size, after - before)
+        return floats(gains[active])

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.law import Floats, floats
 from solvers.system.errors import check_time
 from solvers.system.selective.bounding import Scratch, best_case
-from solvers.system.selective.branching import DONE, FOUND, NODES, PRUNED, TUNE, Trail, explore, wander
+from solvers.system.selective.branching import DONE, FOUND, NODES, PRUNED, Trail, explore, wander
 from solvers.system.selective.net import net_of
 from solvers.system.selective.points import Points, plan_of
 from solvers.system.selective.relaxation import Shelf, multipliers
@@ -25,6 +25,10 @@ class Tree:
     """A search of one stage, which goes on from where it stopped."""
 
     def __init__(self, stage: Stage, sets: list[Points], knots: list[list[int]]) -> None:
+        graph = stage.contest.situation.layout.graph
+        order = {i: at for at, i in enumerate(i for gate in graph.gates for i in gate.inputs)}
+        # Sets that sit together in the graph become neighbours, and are reset together.
+        sets = sorted(sets, key=lambda points: order[points.nodes[0]] if points.nodes else -1)
         self.stage, self.sets = stage, sets
         self.net = net = net_of(stage.contest, sets, knots)
         self._size = len(net.entries) + 4 * len(net.table) + 2 * len(net.slot)
@@ -33,38 +37,61 @@ class Tree:
         self._main, self._ties = self._fresh(), 0
         self._probe: tuple[float, tuple[Scratch, Trail]] | None = None
         self._probe_share = 0.5
-        self._walker, self._clock = self._fresh()[0], np.zeros(2 + len(sets), dtype=np.int64)
-        self._clock[1] = 1
-        shelf, own = Shelf(net.table, self._owner), np.repeat(np.arange(len(net.table)), np.diff(net.links))
-        safest = shelf.cheapest(net.table[:, 2] + np.bincount(own, net.chance[:, 0], len(net.table)))
-        self._walker.alive[: len(sets)], self._walker.ends[:] = safest, np.arange(len(sets) + 1)
+        # About the number of moves from the safest plan to the cheapest.
+        self._descent = int(np.sqrt(4 * np.diff(net.starts)).sum())
+        self._shelf, self._starts = Shelf(net.table, self._owner), 0
+        linked = np.repeat(np.arange(len(net.table)), np.diff(net.links))
+        risk = net.table[:, 2] + np.bincount(linked, net.chance[:, 0], len(net.table))
+        self._best = self._safest = self._shelf.cheapest(risk)
         stage.contest.tally.methods["branch and bound"] = None
 
     def advance(self, work: int) -> bool:
         """Do about so many steps; True once the stage has been searched completely."""
+        steps, control = work // 8 // self._size, self.stage.contest.control
+        control.report(control.elapsed / (control.elapsed + control.remaining + 1e-9), "branch and bound")
         if not self._main[1].state[NODES]:
-            self._wander(min(work // 8 // self._size, 40 * len(self.sets)) + 2 * len(self.sets))
+            self._wander(self._safest, min(steps, 40 * len(self.sets)) + self._descent)
             self._reweigh()
         else:
-            self._wander(work // 4 // self._size)
+            # A walk settles early on which of several redundant trains to keep up, so it pays to start afresh.
+            for _ in range(max(1, min(4, steps // (2 * self._descent)))):
+                self._wander(self._next_start(), max(self._descent, steps // 4))
         if self._explore(self._main, work, None):
             return True
-        self._raise_floor(work // 3)
+        self._raise_floor(work // 4)
         return False
+
+    def _next_start(self) -> Ints:
+        """In turn: the root's relaxation rounded, the cheapest plan, and the best with some sets reset."""
+        self._starts += 1
+        cheapest, rng = self.net.starts[:-1], np.random.default_rng(self._starts)
+        if self._starts % 4 == 1:
+            scratch, trail = self._fresh()
+            explore(self.net, scratch, trail, *self._limits(None), 1)
+            return self._shelf.cheapest(-scratch.share[:-1] * rng.uniform(0.5, 1, len(self._owner)))
+        if self._starts == 2:
+            return cheapest
+        first, length = rng.integers(len(cheapest)), rng.uniform(0.05, 0.5) * len(cheapest)
+        reset = (np.arange(len(cheapest)) - first) % len(cheapest) < length
+        return np.where(reset, cheapest if self._starts % 2 else self._safest, self._best)
 
     def _fresh(self) -> tuple[Scratch, Trail]:
         net, points, sets = self.net, len(self.net.table), len(self.sets)
+        loss, share, cut, average = np.zeros((4, points + 1))
         scratch = Scratch(
             np.zeros(points + 1, dtype=np.int64),
             np.zeros(sets + 1, dtype=np.int64),
             np.zeros((net.spans[-1, 0] + 1, 2)),
             np.zeros((len(net.entries), 2)),
-            *np.zeros((4, points + 1)),
+            loss,
+            share,
+            cut,
+            average,
             np.zeros((3, sets), dtype=np.int64),
         )
         state, removed, path = (np.zeros(shape, dtype=np.int64) for shape in (4, points, (points + 1, 4)))
         shares = np.zeros((min(points, 1 + _STORED_SHARES // points), points))
-        return scratch, Trail(state, removed, path, shares, TUNE)
+        return scratch, Trail(state, removed, path, shares)
 
     def _first_weights(self) -> Floats:
         """Weights on cost and work that make them one resource: each by its limit, or else its range."""
@@ -109,21 +136,21 @@ class Tree:
             self.stage.contest.situation.options, zip((p.origin for p in self.sets), rows, strict=True)
         )
 
-    def _wander(self, steps: int) -> None:
-        stage, clock, best = self.stage, self._clock, None
-        end = clock[0] + (0 if stage.exhaustive else steps)
+    def _wander(self, start: Ints, steps: int) -> None:
+        stage, sets, improved = self.stage, len(self.sets), False
+        walker, clock = self._fresh()[0], np.zeros(2 + sets, dtype=np.int64)
+        walker.alive[:sets], walker.ends[:], clock[1] = start, np.arange(sets + 1), 1 + self._starts
         try:
-            while clock[0] < end:
+            while clock[0] < steps and not stage.exhaustive:
                 check_time(stage.contest.control)
-                prices, limits = self._limits(stage.improving())
-                until = min(end, clock[0] + 1 + _SLICE // self._size)
-                if wander(self.net, self._walker, clock, prices, limits, int(until)) == FOUND:
+                until = int(min(steps, clock[0] + 1 + _SLICE // self._size))
+                if wander(self.net, walker, clock, *self._limits(stage.improving()), until) == FOUND:
                     clock[0] += 1
-                    if stage.choose(self._totals(self._walker)) is not None:
-                        best = self._walker.alive.copy()
+                    if stage.choose(self._totals(walker)) is not None:
+                        self._best, improved = walker.alive[:sets].copy(), True
         finally:
-            if best is not None:
-                stage.hand_in(self._plan(best))
+            if improved:
+                stage.hand_in(self._plan(self._best))
 
     def _explore(self, search: tuple[Scratch, Trail], work: int, most: float | None) -> bool:
         """Go on with a search, among the plans whose objective is at most `most`; True if it ends."""
@@ -142,7 +169,8 @@ class Tree:
                 if stage.exhaustive:
                     contest.offer(self._plan(scratch.alive))
                 elif stage.choose(totals) is not None:
-                    stage.hand_in(self._plan(scratch.alive))
+                    self._best = scratch.alive[: len(self.sets)].copy()
+                    stage.hand_in(self._plan(self._best))
                 self._ties += before is None or stage.scores(totals)[axis][0] >= before[axis] * (1 - 1e-11)
                 contest.strict |= self._ties > _MOST_TIES
                 end -= 1 + 50_000 // (5 * self._size)

@@ -33,7 +33,12 @@ def _component(rng, name, spreading, coarse):
     part["working"] = rng.random() > 0.25
     if rng.random() < spreading:
         part["propagation"] = _weibull(rng, 150, 500)
-    kinds = [("replace", 0, "any"), ("overhaul", 0.5, "working"), ("patch", 1, "failed"), ("service", 0.8, "any")]
+    kinds = [
+        ("replace", 0, "any"),
+        ("overhaul", 0.5, "working"),
+        ("patch", 1, "failed"),
+        ("service", 0.8, "any"),
+    ]
     for action, factor, when in kinds[: rng.random() < 0.9] + rng.sample(kinds[1:], rng.choice([0, 0, 1, 2])):
         cost = rng.choice([0, 100, 100, 200]) if coarse else rng.uniform(20, 300)
         duration = rng.randint(0, 9) / 10 if coarse else rng.uniform(0.1, 1)
@@ -48,7 +53,9 @@ def _structure(rng, names, sharing, every):
     if len(names) == 1:
         return names[0]
     cuts = sorted(rng.sample(range(1, len(names)), min(len(names) - 1, rng.randint(1, 3))))
-    members = [_structure(rng, names[a:b], sharing, every) for a, b in itertools.pairwise([0, *cuts, len(names)])]
+    members = [
+        _structure(rng, names[a:b], sharing, every) for a, b in itertools.pairwise([0, *cuts, len(names)])
+    ]
     members += [rng.choice(every)] * (rng.random() < sharing)
     vote = {"k_of_n": {"k": rng.randint(1, len(members)), "of": members}}
     return rng.choice([{"series": members}, {"parallel": members}, vote])
@@ -72,9 +79,14 @@ def random_request(rng, size, way=None):
         request["window"] = rng.choice([{}, {"work": "sequential"}, {"crews": 2}, {"crews": 3}])
     others = rng.sample(names[2:], size - 2)
     groups = [(names[0], others[: rng.randint(0, 3)]), (names[1], others[3 : rng.randint(2, 5)])]
-    request["dependencies"] = [{"trigger": trigger, "dependents": under} for trigger, under in groups if under]
+    request["dependencies"] = [
+        {"trigger": trigger, "dependents": under} for trigger, under in groups if under
+    ]
     if rng.random() < 0.7:
-        request["window"] = request["window"] | {"duration": rng.randint(2, 15) / 10, "max_overrun": rng.choice([0, 0.7])}
+        request["window"] = request["window"] | {
+            "duration": rng.randint(2, 15) / 10,
+            "max_overrun": rng.choice([0, 0.7]),
+        }
         request["costs"]["overrun_rate"] = rng.choice([0, 150, 900])
     return request
 
@@ -93,7 +105,11 @@ def makespan(jobs, crews):
     """The shortest time over every way to give the jobs to the crews."""
     loads = {(0.0,) * min(crews, len(jobs))}
     for job in jobs:
-        loads = {tuple(sorted((*load[:i], load[i] + job, *load[i + 1 :]))) for load in loads for i in range(len(load))}
+        loads = {
+            tuple(sorted((*load[:i], load[i] + job, *load[i + 1 :])))
+            for load in loads
+            for i in range(len(load))
+        }
     return min(max(load, default=0.0) for load in loads)
 
 
@@ -126,7 +142,9 @@ def every_plan(request):
     """Each plan whose actions apply, with its cost, duration and unreliability."""
     parts, window, costs = request["components"], request.get("window", {}), request["costs"]
     names = [part["id"] for part in parts]
-    under = {names.index(d["trigger"]): [names.index(n) for n in d["dependents"]] for d in request["dependencies"]}
+    under = {
+        names.index(d["trigger"]): [names.index(n) for n in d["dependents"]] for d in request["dependencies"]
+    }
     groups = [(i, *under.get(i, ())) for i in range(len(parts)) if not any(i in d for d in under.values())]
     failed = np.array(list(itertools.product((0, 1), repeat=len(parts))))
     alive = failed[[not system_fails(request, set(itertools.compress(names, row))) for row in failed]]
@@ -150,21 +168,34 @@ def every_plan(request):
         reliability = np.prod([chance(g, tuple(states[i] for i in g)) for g in groups], axis=0).sum()
         jobs = tuple(sorted((a["duration"] for a in plan if a), reverse=True))
         duration = makespan(jobs, crews) if crews else max(jobs, default=0.0)
-        cost = sum(a["cost"] for a in plan if a) + costs["labour_rate"] * sum(jobs) + costs["setup"] * bool(jobs)
-        cost += costs.get("overrun_rate", 0) * max(0.0, round(duration - window.get("duration", math.inf), 13))
+        cost = (
+            sum(a["cost"] for a in plan if a) + costs["labour_rate"] * sum(jobs) + costs["setup"] * bool(jobs)
+        )
+        cost += costs.get("overrun_rate", 0) * max(
+            0.0, round(duration - window.get("duration", math.inf), 13)
+        )
         dutiful = all(a or not p["must_maintain"] for p, a in pairs)
-        tried.append(Tried({p["id"]: a["id"] for p, a in pairs if a}, cost, duration, 1 - reliability, dutiful))
+        tried.append(
+            Tried({p["id"]: a["id"] for p, a in pairs if a}, cost, duration, 1 - reliability, dutiful)
+        )
     return tried
 
 
 def best_plan(request, tried):
     """The status, and the best or else the closest plan."""
     window = request.get("window", {})
-    longest, budget = window.get("duration", math.inf) + window.get("max_overrun", 0), request.get("budget", math.inf)
+    longest, budget = (
+        window.get("duration", math.inf) + window.get("max_overrun", 0),
+        request.get("budget", math.inf),
+    )
     within = [plan for plan in tried if plan.duration <= longest + 1e-10 and plan.cost <= budget + 1e-10]
     dutiful = [plan for plan in within if plan.dutiful]
-    plans = [p for p in dutiful if p.unreliability <= 1 - request["mission"].get("min_reliability", 0) + 1e-11]
-    status, order = ("optimal", ORDER[request["objective"]]) if plans else ("infeasible", ORDER["max_reliability"])
+    plans = [
+        p for p in dutiful if p.unreliability <= 1 - request["mission"].get("min_reliability", 0) + 1e-11
+    ]
+    status, order = (
+        ("optimal", ORDER[request["objective"]]) if plans else ("infeasible", ORDER["max_reliability"])
+    )
     plans = plans or dutiful or within
     for metric in order:
         least = min(getattr(plan, metric) for plan in plans)

@@ -1,0 +1,115 @@
+"""Selective maintenance, from the bytes of a request to its result, warm and in process.
+
+Plants are series of redundant blocks (`plants.py`). Their peer is the pattern MILP (`pattern_milp.py`), which is
+timed from parsed data and must find the same cost. Aralia trees get a seeded Weibull part with three actions for
+each event. Every target lies halfway, in log(-log reliability), between replacing only the failed parts and
+replacing everything, so that no simple plan is near the optimum. Memory is the peak of a process of its own.
+"""
+
+import json
+import math
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+from app.call import Call
+from app.operations import perform
+from benchmarks.harness import Options, Row, duration, timed
+from benchmarks.pattern_milp import least_cost
+from benchmarks.plants import plant, worn_tree
+from solvers.core.control import Control
+from solvers.system.selective import warm
+
+PROVED_TREES = ("chinese", "baobab1", "baobab2", "isp9605", "das9202")
+LARGE_TREES = ("edf9202", "jbd9601")
+SEEDS = (1, 2, 3)
+
+
+def _solve(body):
+    return perform(Call("selective-maintenance", "solve", body, ()), Control())
+
+
+def _with_target(request, **fields):
+    def hazard(parts):
+        policy = {"actions": {part["id"]: "replace" for part in parts}}
+        return -math.log(_solve(json.dumps(request | {"policy": policy}).encode())["metrics"]["reliability"])
+
+    parts = request["components"]
+    halfway = math.sqrt(hazard(parts) * hazard(part for part in parts if not part["working"]))
+    return request | {"mission": request["mission"] | {"min_reliability": math.exp(-halfway)}} | fields
+
+
+def _once(request):
+    body, start = json.dumps(request).encode(), time.perf_counter()
+    return _solve(body), time.perf_counter() - start
+
+
+def _against_the_milp():
+    requests = [_with_target(plant(1004, seed)) for seed in SEEDS]
+    bodies = [json.dumps(request).encode() for request in requests]
+    ours = sum(timed(lambda body=body: _solve(body)) for body in bodies) / len(SEEDS)
+    start = time.perf_counter()
+    costs = [least_cost(request) for request in requests]
+    theirs = (time.perf_counter() - start) / len(SEEDS)
+    same = all(
+        result["status"] == "optimal" and math.isclose(result["metrics"]["cost"], cost, rel_tol=1e-9)
+        for result, cost in zip(map(_solve, bodies), costs, strict=True)
+    )
+    return Row(
+        f"1,004 components, proved (mean of {len(SEEDS)} plants)",
+        duration(ours),
+        f"HiGHS on patterns: {duration(theirs)} ({theirs / ours:.1f}x), {'same' if same else 'other'} costs",
+        "3x faster",
+        same and theirs >= 3 * ours,
+    )
+
+
+def _large_plant():
+    warm()
+    result, seconds = _once(_with_target(plant(10_000, SEEDS[0]), time_limit=10))
+    gap, megabytes = result["solver"]["gap"], _peak_megabytes()
+    return Row(
+        "10,000 components",
+        f"{duration(seconds)}, {result['status']}, gap {gap:.2%}, {megabytes:.0f} MB",
+        target="gap at most 0.01% in 10 s, under 1 GB",
+        met=gap <= 1e-4 and seconds <= 10 and megabytes < 1000,
+    )
+
+
+def _peak_megabytes():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak / 1e3
+
+
+def _tree(options, name):
+    path = options.trees and options.trees / f"{name}.xml"
+    proof, work = name in PROVED_TREES, f"Aralia {name}"
+    target = "proved in 10 s" if proof else "a plan and its gap in 10 s"
+    if not path or not path.exists():
+        return Row(work, "skipped: no such file", target=target)
+    imported = perform(Call("system-reliability", "import", path.read_bytes(), ()), Control())
+    seeds = SEEDS if proof else SEEDS[:1]
+    runs = [_once(_with_target(worn_tree(imported, seed, 3), time_limit=9.5)) for seed in seeds]
+    result, seconds = max(runs, key=lambda run: run[1])
+    outcome = result["status"]
+    if "actions" in result:
+        outcome += f", {len(result['actions'])} actions, gap {result['solver']['gap']:.2%}"
+    wanted = ("optimal",) if proof else ("optimal", "feasible")
+    return Row(
+        f"{work}, {len(imported['components'])} events" + f" (slowest of {len(seeds)} seeds)" * proof,
+        f"{duration(seconds)}, {outcome}",
+        target=target,
+        met=seconds <= 10 and all(run[0]["status"] in wanted for run in runs),
+    )
+
+
+def run(options: Options) -> Iterator[Row]:
+    warm()
+    yield _against_the_milp()
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        yield pool.submit(_large_plant).result()
+    for name in (*PROVED_TREES, *LARGE_TREES):
+        yield _tree(options, name)
