@@ -1,9 +1,10 @@
 """Selective maintenance, from the bytes of a request to its result, warm and in process.
 
-Plants are series of redundant blocks (`plants.py`). Their peer is the pattern MILP (`pattern_milp.py`), which is
-timed from parsed data and must find the same cost. Aralia trees get a seeded Weibull part with three actions for
-each event. Every target lies halfway, in log(-log reliability), between replacing only the failed parts and
-replacing everything, so that no simple plan is near the optimum. Memory is the peak of a process of its own.
+Plants are series of redundant blocks (`plants.py`). Their peer is the pattern MILP (`pattern_milp.py`), which
+is timed from parsed data and must find the same cost. Aralia trees get a seeded Weibull part with three
+actions for each event. Every target lies halfway, in log(-log reliability), between replacing only the failed
+parts and replacing everything, so that no simple plan is near the optimum. Memory is the peak of a process of
+its own.
 """
 
 import json

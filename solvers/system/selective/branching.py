@@ -200,6 +200,9 @@ def wander(net: Net, s: Scratch, clock: Ints, prices: Floats, limits: Floats, un
             return FOUND
         losses(net, s)
         clock[0] += 1
+        # A fee on each move makes for long strides while there is much to spare.
+        spare = limits[2] - totals[2] if saving else limits[4] - totals[4]
+        fee = spare / (8 * sets) if 0 < spare < np.inf else 0.0
         best, landed, changed, chosen = -1.0, False, -1, 0
         for v in range(sets):
             clock[1] = (clock[1] * 48271) % 2147483647
@@ -213,9 +216,8 @@ def wander(net: Net, s: Scratch, clock: Ints, prices: Floats, limits: Floats, un
                 lands = totals[2] + rise <= limits[2] and totals[4] + extra <= limits[4]
                 for r in range(4 if lands else 0):
                     lands &= r == 2 or totals[r] + prices[r, point] - prices[r, now] <= limits[r]
-                merit = (1 + noise / 2) * (
-                    -extra / max(rise, 1e-200) if saving else -rise / max(extra, 1e-200)
-                )
+                gained, paid = (-extra, rise) if saving else (-rise, extra)
+                merit = (1 + noise / 2) * gained / (paid + fee if paid > 0 else 1e-200)
                 if (lands or not barred) and (lands > landed or (lands == landed and merit > best)):
                     best, landed, changed, chosen = merit, lands, v, point
         if changed >= 0:

@@ -81,8 +81,10 @@ class _Core:
         return self.stage.ceiling(self.weights) - self.least + self.noise
 
     def search(self, allowance: float, beam: int) -> float:
-        """Try every plan whose reduced costs stay within the allowance. Returns the least sum of reduced costs
-        of a partial plan that was dropped for want of room, or infinity."""
+        """Try every plan whose reduced costs stay within the allowance.
+
+        Returns the least sum of reduced costs among the plans dropped for want of room, or infinity.
+        """
         stage, table, weights, tally = self.stage, self.shelf.table, self.weights, self.stage.contest.tally
         inside = self.second <= min(allowance, self.gap(), 1e300)
         order = np.flatnonzero(inside)

@@ -68,7 +68,7 @@ def _vital(graph: Graph) -> set[int]:
 
 
 def _factored(graph: Graph, vital: set[int]) -> Graph:
-    """The vital components in series with the rest, in which they never fail. That unties what shares them."""
+    """The vital components in series with the rest, in which they never fail. That unties their users."""
     if not any(i in vital for gate in graph.gates[:-1] for i in gate.inputs) and graph.gates[-1].k == 1:
         return graph
     builder = GraphBuilder(graph.size)

@@ -1,4 +1,4 @@
-"""The smallest units of choice: single components, and triggers together with their propagating dependents."""
+"""The smallest units of choice: single components, and triggers with their propagating dependents."""
 
 import math
 
@@ -54,7 +54,7 @@ def _together(situation: Situation, table: Floats, group: list[int], rows: Ints,
 
 
 def _loosen(table: Floats, choices: list[Ints], running: Flags) -> None:
-    """Let the dependents propagate all mission long, and credit a failed trigger with the most it could spare.
+    """Let dependents propagate all mission long, and credit a failed trigger with the most it could spare.
 
     This never understates reliability.
     """

@@ -23,10 +23,10 @@ def merge(
     table: Floats,
     back: NDArray[np.int32],
 ) -> int:
-    """Fill `table` with the pairs that meet the linear limits in `rows`, by rising cost, and `back` with their
-    two rows. Returns how many there are, or -1 if they do not fit. `first` must be sorted by cost.
+    """Fill `table` with the pairs that meet the linear limits in `rows`, by rising cost, and `back` with
+    their two rows. Returns how many there are, or -1 if they do not fit. `first` must be sorted by cost.
 
-    A point is (cost, work, hazard, then (down, up) of each value). The values of a pair are numbered: 0 is up,
+    A point is (cost, work, hazard, then (down, up) of each value). A pair's values are numbered: 0 is up,
     1 is down, then those of `first` and of `second`, then one for each (tested, low, high) of `program`.
     Those in `kept` are stored. A pair is dropped if `patience` comparisons find one as good in every column.
     """

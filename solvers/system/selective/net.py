@@ -19,7 +19,7 @@ _HIGHEST_LEVEL = 0.8
 
 
 class Net(NamedTuple):
-    """A search takes one *point* from each *set*. A point fixes the chances of *slots*, through its *links*."""
+    """A search takes one *point* from each *set*. Its *links* fix the chances of *slots*."""
 
     table: Floats
     """Rows of (cost, work, hazard), one for each point."""
@@ -31,7 +31,7 @@ class Net(NamedTuple):
     chance: Floats
     """Rows of (down, up), one for each link."""
     logs: Floats
-    """By link and level: log(down) and log(up), with `down` capped at the slot's level. One more is uncapped."""
+    """By link and level: log(down) and log(up), with `down` capped at the level. The last has no cap."""
     entries: NDArray[np.int32]
     spans: NDArray[np.int32]
     """As in `Diagram`, over slots: a span for each block, and last their series."""

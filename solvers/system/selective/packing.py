@@ -9,7 +9,7 @@ from solvers.system.selective.terms import TIE, Ints
 
 @kernel
 def exchange(jobs: Floats, crew: Ints, count: int, enough: float, steps: int) -> None:
-    """Move or swap jobs between two crews while that evens them out, until none works longer than `enough`."""
+    """Move or swap jobs between two crews while that evens them out, until none works over `enough`."""
     load = np.zeros(count)
     for i in range(len(jobs)):
         load[crew[i]] += jobs[i]
@@ -69,7 +69,7 @@ def shorten(
                     rest += jobs[i]
                     job = i if job < 0 else job
             # The later crews must be able to take what this one leaves.
-            hopeful = total - done[depth] - rest <= (count - 1 - own) * most
+            hopeful = total - done[depth] - rest <= (count - 1 - own) * most + TIE * total
             before = load[depth]
             if hopeful and job < 0:
                 for i in range(n - 1, 0, -1):

@@ -119,7 +119,7 @@ class Planner:
         control: Control | None,
         given: Ints | None = None,
     ) -> Situation:
-        """What each option would do in one state. The options of a `given` plan count even if they do not apply."""
+        """What each option would do in one state. Those of a `given` plan count even if they do not apply."""
         considered = self.options.applicable(working)
         if given is not None:
             considered[given] = True

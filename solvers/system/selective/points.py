@@ -42,9 +42,26 @@ class Points(NamedTuple):
         """Some of the points."""
         return Points(self.table[rows], self.nodes, Origin(rows[:, None], (self.origin,)))
 
+    def thinned(self, count: int, *, optimistic: bool) -> "Points":
+        """One point for each of `count` ranges of cost: the safest in it, or else an imaginary one that has
+        the best of each column, and so gives a bound."""
+        table = self.table
+        if len(table) <= count:
+            return self
+        marks = np.linspace(table[0, 0], table[-1, 0], count // 2, endpoint=False)
+        even = np.arange(count // 2) * len(table) // (count // 2)
+        starts = np.union1d(np.minimum(np.searchsorted(table[:, 0], marks), len(table) - 1), even)
+        risk = np.log(table[:, 3::2] + np.abs(table[:, 2:3]) + 1e-300).sum(axis=1)
+        ranges = np.repeat(starts, np.diff(starts, append=len(table)))
+        kept = self.take(np.lexsort((risk, ranges))[starts])
+        if optimistic:
+            kept.table[:] = np.minimum.reduceat(table, starts)
+            kept.table[:, 4::2] = np.maximum.reduceat(table[:, 4::2], starts)
+        return kept
+
 
 def as_blocks(sets: list[Points]) -> list[Points]:
-    """Sets that settle one node each, as blocks of the top series, whose chance of failing counts as hazard."""
+    """Sets that settle one node each, as blocks of the top series, whose risk counts as hazard."""
     whole = np.concatenate([np.zeros((0, 5)), *(points.table for points in sets)])
     table = np.column_stack([whole[:, :2], hazard_of(whole[:, 3], whole[:, 4], -whole[:, 2])])
     ends = pairwise(accumulate((len(points.table) for points in sets), initial=0))

@@ -1,6 +1,6 @@
 """Reduces modules to Pareto sets, from the inside out, as far as their size allows."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -8,12 +8,24 @@ from solvers.core.law import Floats
 from solvers.system.errors import check_time
 from solvers.system.modules import Module
 from solvers.system.selective.contest import Contest
-from solvers.system.selective.points import Origin, Points, as_blocks, paired
+from solvers.system.selective.points import MOST_PAIRS, NO_ROWS, Origin, Points, as_blocks, paired
 from solvers.system.selective.sweep import MOST_ENTRIES, Step, steps_of, vote_steps
 
 _START = Points(np.zeros((1, 3)), (), Origin(np.zeros((1, 0), dtype=np.int64)))
 # Beyond this many values in a state hardly anything is dominated, and a sweep only lists plans.
 _NARROW = 8
+_THINNABLE = 64
+
+
+class Room(NamedTuple):
+    """How large sets may grow."""
+
+    points: int
+    rows: Floats = NO_ROWS
+    """Linear limits; a point that breaks one is dropped."""
+    beyond: Literal["stop", "thin", "relax"] = "stop"
+    """What to do with more points: leave the module whole, keep only some, or merge them optimistically."""
+    dominance: bool = True
 
 
 class Reduced(NamedTuple):
@@ -27,8 +39,8 @@ class Reduced(NamedTuple):
     """Whether more room might reduce more."""
 
 
-def reduce(contest: Contest, leaves: list[Points], room: int, rows: Floats, *, dominance: bool) -> Reduced:
-    """Reduce each module whose sets stay within `room` points. Points that break `rows` are dropped."""
+def reduce(contest: Contest, leaves: list[Points], room: Room) -> Reduced:
+    """Reduce each module whose sets fit in the room."""
     layout = contest.situation.layout
     source = {node: leaf for leaf in leaves for node in leaf.nodes}
     sets = [leaf for leaf in leaves if not leaf.nodes]
@@ -46,7 +58,7 @@ def reduce(contest: Contest, leaves: list[Points], room: int, rows: Floats, *, d
         if sum(len(part.nodes) for part in parts) > len(variables):
             continue
         steps = _steps(contest, module, nodes, parts)
-        points = _swept(contest, parts, steps, room, rows, dominance) if steps else None
+        points = _swept(contest, parts, steps, room) if steps else None
         if points is None:
             stuck.add(node)
             hopeful |= bool(steps) and max(len(step.kept) for step in steps) <= _NARROW
@@ -71,22 +83,25 @@ def _steps(contest: Contest, module: Module, nodes: list[int], parts: list[Point
     return steps_of(diagram, [part.nodes for part in parts]) if len(diagram.level) <= MOST_ENTRIES else []
 
 
-def _swept(
-    contest: Contest, parts: list[Points], steps: list[Step], room: int, rows: Floats, dominance: bool
-) -> Points | None:
+def _swept(contest: Contest, parts: list[Points], steps: list[Step], room: Room) -> Points | None:
     state = _START
     for source, program, kept in steps:
-        pairs = len(state.table) * len(parts[source].table)
-        if pairs > 1000:
+        size = len(parts[source].table)
+        if (pairs := len(state.table) * size) > 1000:
             check_time(contest.control)
-        space = max(
-            room if len(kept) <= _NARROW else min(room, contest.effort.points), len(parts[source].table)
-        )
-        found = paired(state, parts[source], space, rows, program, kept, dominance=dominance)
+        if room.beyond != "stop":
+            space = MOST_PAIRS if len(kept) <= _THINNABLE else 0
+        else:
+            space = max(
+                size, room.points if len(kept) <= _NARROW else min(room.points, contest.effort.points)
+            )
+        found = paired(state, parts[source], space, room.rows, program, kept, dominance=room.dominance)
         if found is None:
             return None
-        state = found
-        contest.tally.dominated += pairs - len(state.table)
+        contest.tally.dominated += pairs - len(found.table)
+        state = (
+            found if room.beyond == "stop" else found.thinned(room.points, optimistic=room.beyond == "relax")
+        )
     return state
 
 

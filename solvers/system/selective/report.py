@@ -104,7 +104,7 @@ def violations_of(situation: Situation, rated: Rated, min_reliability: float | N
 def described(policy: SelectivePolicy, metrics: SelectiveMetrics) -> str:
     """A plan as part of a sentence."""
     actions = policy.actions or {}
-    outcome = f"a {percent(metrics.reliability)} chance of completing the mission"
+    outcome = f"a mission reliability of {percent(metrics.reliability)}"
     if not actions:
         return f"do nothing, for {outcome}"
     work = f"maintain {len(actions):,} components"

@@ -75,8 +75,8 @@ class SelectivePrunedAction(Model):
     action: str
     """Id of the action."""
     rule: Rule
-    """`too_long` for the window; `over_budget` by itself; `dead_trigger`: the component stays isolated whatever
-    is done; `no_gain` over doing nothing; `dominated` by an action that is as cheap, as quick and as good."""
+    """`too_long` for the window; `over_budget` by itself; `dead_trigger`: the component stays isolated in any
+    plan; `no_gain` over doing nothing; `dominated` by an action that is as cheap, as quick and as good."""
 
 
 class SelectivePruning(Model):
@@ -87,7 +87,7 @@ class SelectivePruning(Model):
     dominated: int
     """Partial plans dropped because another was as good in every way. Unit: count."""
     bounded: int
-    """Partial plans dropped because no completion could meet the limits and beat the best plan. Unit: count."""
+    """Partial plans dropped because no completion could meet the limits and be the best. Unit: count."""
 
 
 class SelectiveResult(Decision[SelectivePolicy, SelectiveMetrics]):

@@ -10,21 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.system.errors import DiagramTooLargeError, OutOfTimeError, check_time
+from solvers.system.errors import DiagramTooLargeError, OutOfTimeError
 from solvers.system.selective.contest import Contest, Effort, Tally, narrowed
-from solvers.system.selective.knapsack import solve_knapsack
-from solvers.system.selective.leaves import leaves_of
-from solvers.system.selective.points import NO_ROWS, Points
-from solvers.system.selective.reduction import Reduced, joined, reduce
+from solvers.system.selective.methods import StageSolver
 from solvers.system.selective.schedule import grain_of
 from solvers.system.selective.situation import Rated, Situation
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.terms import DURATION, HAZARD, TIE, Score, hazard_of
 from solvers.system.system import Flags
 
-# The attempts before which modules are reduced again, with more room.
-_ROOMIER = (1, 5)
-_MOST_WORK = 600_000_000
 _REPAIRS = 6
 
 
@@ -48,7 +42,7 @@ class Search:
         self.situation, self.usable, self.effort, self.tally = situation, usable, effort, tally
         self.lengths = np.unique(np.append(situation.options.duration[usable], 0.0))
         self.grain = grain_of(self.lengths) if situation.terms.crews < math.inf else 0.0
-        self._reduced: dict[tuple[float, bool], tuple[list[Points], Reduced]] = {}
+        self._solver = StageSolver(usable)
 
     def run(
         self,
@@ -57,7 +51,7 @@ class Search:
         control: Control,
         on_better: Callable[[Rated], None] = lambda _: None,
     ) -> Found:
-        """The best plan by the axes of `ranking`. Ties on one are settled with it, or else in a further contest."""
+        """The best plan by the axes of `ranking`. Ties that one contest leaves open go to another."""
         first = Contest(self.situation, control, self.effort, self.tally, limits, ranking, on_better)
         first.strict = ranking[0] == DURATION
         if not np.logical_or.reduceat(self.usable, self.situation.options.idle).all():
@@ -85,7 +79,7 @@ class Search:
             contest.offer(order[np.flatnonzero(np.diff(options.place[order], prepend=-1))])
 
     def _hold(self, contest: Contest) -> tuple[bool, float]:
-        """Whether the contest ran to its end, and the least objective that is neither reached nor ruled out."""
+        """Whether the contest ran to its end, and the least objective neither reached nor ruled out."""
         crews = self._crews(contest)
         root = Stage(contest, 0.0, float(self.lengths[-1]), crews, self.grain if crews < math.inf else 0.0)
         numbers, unproved, finished = count(1), [], True
@@ -120,14 +114,14 @@ class Search:
         return terms.crews if latest > free or DURATION in contest.ranking else math.inf
 
     def _parts(self, stage: Stage) -> list[Stage] | None:
-        """Search a stage. Returns the stages that must still be searched in its place, or None on giving up."""
+        """Search a stage. Returns the stages to search in its place, or None on giving up."""
         contest, axis, terms = stage.contest, stage.contest.ranking[0], self.situation.terms
         lengths = self.lengths[(self.lengths >= stage.low) & (self.lengths <= stage.high)]
         lengths = lengths[lengths <= contest.caps()[DURATION]]
         if not len(lengths) or stage.floor > contest.caps()[axis]:
             return []
         stage.high = float(lengths[-1])
-        if not self._solve(stage, self.effort.attempts):
+        if not self._solver.solve(stage, self.effort.attempts):
             if not stage.settled():
                 self._repair(stage)
             return None
@@ -165,55 +159,4 @@ class Search:
                 return
             margin = trial.margin[0] + missed[0], trial.margin[1] + missed[1]
             trial = replace(stage, best=None, plan=None, margin=margin)
-            self._solve(trial, min(2, self.effort.attempts))
-
-    def _solve(self, stage: Stage, attempts: int) -> bool:
-        """Search a stage by the method that its reduction calls for; True if it was searched completely."""
-        contest, room = stage.contest, self.effort.points
-        check_time(contest.control)
-        if stage.rows()[:, 3].min() == -math.inf:
-            return True
-        leaves, reduced = self._reduction(stage)
-        if reduced is None:
-            return True
-        if stage.exhaustive:
-            reduced = reduce(contest, leaves, min(room, 1024), NO_ROWS, dominance=False)
-        tree, work = None, self.effort.work
-        for attempt in range(attempts):
-            rows = stage.rows()[[0, 1, 3]]
-            if attempt in _ROOMIER and reduced.hopeful and not stage.exhaustive:
-                room *= 12
-                further = reduce(contest, leaves, room, rows, dominance=True)
-                # Large sets slow a tree down, so they pay only if they take the place of many.
-                if len(further.knots) < len(reduced.knots) or 2 * len(further.sets) <= len(reduced.sets):
-                    tree = None
-                reduced = further if tree is None else reduced._replace(hopeful=further.hopeful)
-            if tree is None:
-                sets = reduced.sets
-                if reduced.knots and not stage.exhaustive:
-                    blocks = joined(contest, [points for points in sets if not points.nodes], rows)
-                    sets = [*blocks, *(points for points in sets if points.nodes)]
-                if not all(len(points.table) for points in sets):
-                    return True
-                if not reduced.knots and not stage.exhaustive:
-                    return solve_knapsack(stage, sets, attempts)
-                from solvers.system.selective.tree import Tree
-
-                tree = Tree(stage, sets, reduced.knots)
-            if tree.advance(work):
-                return True
-            work = min(2 * work, _MOST_WORK)
-        return False
-
-    def _reduction(self, stage: Stage) -> tuple[list[Points], Reduced | None]:
-        contest, options, key = stage.contest, self.situation.options, (stage.high, stage.crews < math.inf)
-        usable = self.usable & (options.duration <= stage.high)
-        if not np.logical_or.reduceat(usable, options.idle).all():
-            return [], None
-        if key not in self._reduced:
-            self.tally.methods["Pareto sets of modules"] = None
-            leaves = leaves_of(self.situation, usable, key[1], self.effort.joint, contest.control)
-            if len(self._reduced) >= 8:
-                self._reduced.popitem()
-            self._reduced[key] = leaves, reduce(contest, leaves, self.effort.points, NO_ROWS, dominance=True)
-        return self._reduced[key]
+            self._solver.solve(trial, min(2, self.effort.attempts))

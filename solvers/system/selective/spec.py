@@ -63,7 +63,7 @@ class SelectiveWindow(Model):
     max_overrun: NonNegative = 0.0
     """How far the work may run past that, at `costs.overrun_rate`. Unit: time."""
     work: Literal["parallel", "sequential"] = "parallel"
-    """`parallel`: actions run side by side, all at once unless `crews` is given. `sequential`: one at a time."""
+    """`parallel`: side by side, and all at once unless `crews` is given. `sequential`: one at a time."""
     crews: PositiveCount | None = None
     """Crews at work. Each does one action at a time, from start to end. Unit: count."""
 

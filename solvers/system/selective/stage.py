@@ -41,7 +41,7 @@ class Stage:
     exhaustive: bool = False
     """Whether every plan within the limits is to be handed in, as the relaxation has proved too loose."""
     margin: tuple[float, float] = (0.0, 0.0)
-    """Duration and hazard added to every plan, to steer towards ones that truly fit. Then nothing is proved."""
+    """Duration and hazard added to every plan, to steer towards ones that truly fit. It voids any proof."""
     best: Score | None = None
     plan: Ints | None = None
 

@@ -1,8 +1,8 @@
 """Turns a decision diagram into the steps of a dynamic programme that takes in one set of points at a time.
 
 The sweep runs from the last variable to the first. Its state is the chance of failure of every entry that is
-still needed: one for series and parallel blocks, k for a vote, a few for a bridge. The top's chance rises with
-each of them, so a partial plan that is no cheaper and worse on all of them can be dropped.
+still needed: one for series and parallel blocks, k for a vote, a few for a bridge. The top's chance rises
+with each of them, so a partial plan that is no cheaper and worse on all of them can be dropped.
 """
 
 from collections.abc import Mapping, Sequence

@@ -71,7 +71,7 @@ class Terms:
 
 
 def hazard_of(down: ArrayLike, up: ArrayLike, log_quiet: ArrayLike) -> Floats:
-    """-log(reliability), from the chances in a mission where nothing propagates and the log of that chance."""
+    """-log(reliability), from the chances given that nothing propagates, and the log of that chance."""
     with np.errstate(divide="ignore", over="ignore"):
         return floats(np.minimum(np.log1p(floats(down) / floats(up)) - floats(log_quiet), HOPELESS))
 

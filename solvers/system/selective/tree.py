@@ -12,7 +12,7 @@ from solvers.system.selective.net import net_of
 from solvers.system.selective.points import Points, plan_of
 from solvers.system.selective.relaxation import Shelf, multipliers
 from solvers.system.selective.stage import Stage
-from solvers.system.selective.terms import COST, DURATION, Ints, Score
+from solvers.system.selective.terms import HAZARD, HOPELESS, Ints, Score
 
 # Steps in one call of a kernel: about a tenth of a second.
 _SLICE = 10_000_000
@@ -37,6 +37,8 @@ class Tree:
         self._main, self._ties = self._fresh(), 0
         self._probe: tuple[float, tuple[Scratch, Trail]] | None = None
         self._probe_share = 0.5
+        dearest = np.maximum.reduceat(net.table, net.starts[:-1]).sum(axis=0)
+        self._most = *map(float, stage.scores(dearest)[:2]), HOPELESS
         # About the number of moves from the safest plan to the cheapest.
         self._descent = int(np.sqrt(4 * np.diff(net.starts)).sum())
         self._shelf, self._starts = Shelf(net.table, self._owner), 0
@@ -53,7 +55,7 @@ class Tree:
             self._wander(self._safest, min(steps, 40 * len(self.sets)) + self._descent)
             self._reweigh()
         else:
-            # A walk settles early on which of several redundant trains to keep up, so it pays to start afresh.
+            # A walk soon settles on which redundant trains to keep up, so it pays to start afresh.
             for _ in range(max(1, min(4, steps // (2 * self._descent)))):
                 self._wander(self._next_start(), max(self._descent, steps // 4))
         if self._explore(self._main, work, None):
@@ -178,11 +180,11 @@ class Tree:
 
     def _raise_floor(self, work: int) -> None:
         """Prove that no plan reaches a value between the floor and the best, and go on to a higher one."""
-        stage = self.stage
+        stage, axis = self.stage, self.stage.contest.ranking[0]
         for _ in range(12):
-            top = min(stage.caps()[stage.contest.ranking[0]], 1e300)
+            top = min(stage.caps()[axis], self._most[axis])
             if self._probe is None:
-                linear = stage.contest.ranking[0] in (COST, DURATION)
+                linear = axis != HAZARD
                 low, share = max(stage.floor, 0.0 if linear else 1e-6 * top), self._probe_share
                 value = low + share * (top - low) if linear else low ** (1 - share) * top**share
                 self._probe = value, self._fresh()
@@ -192,4 +194,5 @@ class Tree:
                     self._probe, self._probe_share = None, self._probe_share / 2
                     continue
                 return
-            stage.floor, self._probe = max(stage.floor, min(value, top)), None
+            # The search may have found plans below its value.
+            stage.floor, self._probe = max(stage.floor, min(value, stage.improving()[axis])), None

@@ -62,7 +62,7 @@ def _structure(rng, names, sharing, every):
 
 
 def random_request(rng, size, way=None):
-    """Falling hazards, failed triggers, propagation, shared parts and ties all come up. It has no limits yet."""
+    """Falling hazards, failed triggers, propagation, shared parts and ties all come up. No target yet."""
     names = [f"c{i}" for i in range(size)]
     spreading, coarse = rng.choice([0, 0.3, 0.8]), rng.random() < 0.5
     shown = names[rng.random() < 0.3 :]
@@ -114,7 +114,7 @@ def makespan(jobs, crews):
 
 
 def _weights(request, group, states, panels):
-    """For a component and those it isolates: (up, down) of each, with no propagation, and the head's when down."""
+    """Quiet (up, down) of a component and of those it isolates; last, the group's if the first fails."""
     t = request["mission"]["duration"] * np.linspace(0, 1, panels + 1) ** 5
 
     def survival(law, age):

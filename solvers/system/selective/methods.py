@@ -1,0 +1,92 @@
+"""Chooses the method for a stage, and gives it more room and more work until the stage is searched."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.system.errors import check_time
+from solvers.system.selective.knapsack import solve_knapsack
+from solvers.system.selective.leaves import leaves_of
+from solvers.system.selective.points import Points
+from solvers.system.selective.reduction import Reduced, Room, joined, reduce
+from solvers.system.selective.stage import Stage
+from solvers.system.selective.tree import Tree
+from solvers.system.system import Flags
+
+# By attempt: the share of `Effort.points` to which sets are thinned, or the multiple to which they may grow.
+_THINNED = {0: 0.06, 2: 0.4}
+_ROOMIER = {3: 12, 5: 144}
+_MOST_WORK = 600_000_000
+_MOST_LISTED = 1024
+_KEPT_REDUCTIONS = 8
+
+
+class StageSolver:
+    """Keeps the reductions that several stages can share."""
+
+    def __init__(self, usable: Flags) -> None:
+        self._usable = usable
+        self._reduced: dict[tuple[float, bool], tuple[list[Points], Reduced]] = {}
+
+    def solve(self, stage: Stage, attempts: int) -> bool:
+        """Search a stage; True if it was searched completely."""
+        contest, options = stage.contest, stage.contest.situation.options
+        check_time(contest.control)
+        usable = self._usable & (options.duration <= stage.high)
+        if stage.rows()[:, 3].min() == -np.inf or not np.logical_or.reduceat(usable, options.idle).all():
+            return True
+        points, key = contest.effort.points, (stage.high, stage.crews < np.inf)
+        if key not in self._reduced:
+            contest.tally.methods["Pareto sets of modules"] = None
+            leaves = leaves_of(contest.situation, usable, key[1], contest.effort.joint, contest.control)
+            if len(self._reduced) >= _KEPT_REDUCTIONS:
+                self._reduced.popitem()
+            self._reduced[key] = leaves, reduce(contest, leaves, Room(points))
+        leaves, reduced = self._reduced[key]
+        if stage.exhaustive:
+            reduced = reduce(contest, leaves, Room(min(points, _MOST_LISTED), dominance=False))
+        return _attempt(stage, leaves, reduced, attempts)
+
+
+def _attempt(stage: Stage, leaves: list[Points], reduced: Reduced, attempts: int) -> bool:
+    contest, tree, work = stage.contest, None, stage.contest.effort.work
+    for attempt in range(attempts):
+        rows = stage.rows()[[0, 1, 3]]
+        if attempt in _THINNED and reduced.knots and not stage.exhaustive:
+            _estimate(stage, leaves, Room(max(2, int(_THINNED[attempt] * contest.effort.points)), rows))
+        if attempt in _ROOMIER and reduced.hopeful and not stage.exhaustive:
+            further = reduce(contest, leaves, Room(_ROOMIER[attempt] * contest.effort.points, rows))
+            # Large sets slow a tree down, so they pay only if they take the place of many.
+            if len(further.knots) < len(reduced.knots) or 2 * len(further.sets) <= len(reduced.sets):
+                reduced, tree = further, None
+        if tree is None:
+            sets = reduced.sets
+            if reduced.knots and not stage.exhaustive:
+                blocks = joined(contest, [points for points in sets if not points.nodes], rows)
+                sets = [*blocks, *(points for points in sets if points.nodes)]
+            if not all(len(points.table) for points in sets):
+                return True
+            if not reduced.knots and not stage.exhaustive:
+                return solve_knapsack(stage, sets, attempts)
+            tree = Tree(stage, sets, reduced.knots)
+        if tree.advance(work):
+            return True
+        work = min(2 * work, _MOST_WORK)
+    return False
+
+
+def _estimate(stage: Stage, leaves: list[Points], room: Room) -> None:
+    """Find a good plan from thinned sets, and a bound from sets that are merged optimistically."""
+    axis = stage.contest.ranking[0]
+    for beyond in ("thin", "relax"):
+        reduced, trial = reduce(stage.contest, leaves, room._replace(beyond=beyond)), replace(stage)
+        if reduced.knots:
+            return
+        empty = not all(len(points.table) for points in reduced.sets)
+        complete = empty or solve_knapsack(trial, reduced.sets, 2)
+        if beyond == "thin":
+            stage.best, stage.plan = trial.best, trial.plan
+        elif complete:
+            stage.floor = max(stage.floor, min(trial.improving()[axis], 1e300))
+        else:
+            stage.floor = trial.floor
