@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
+from itertools import islice
 from operator import getitem
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, SchemaValidator
 
 from solvers.core.errors import Fault, InputError, pointer_to, suggest
 from solvers.core.spec import SMALLEST
@@ -15,6 +16,7 @@ M = TypeVar("M", bound=BaseModel)
 Path = Sequence[str | int]
 
 _MOST_FAULTS = 20
+_MOST_VALUES = 2000
 _WORDING = {
     "model_type": "Input should be a JSON object",
     "model_attributes_type": "Input should be a JSON object",
@@ -37,12 +39,59 @@ _COMPARISONS = {
 
 def validate(model: type[M], document: Any) -> M:
     """The document as a model, or an InputError with a pointer to each fault."""
+    # A megabyte can hold half a million faults, which take a gigabyte to list. So a large document is refused
+    # on the first fault of each list, and only a small one is checked again for the rest.
     try:
-        return model.model_validate(document)
-    except ValidationError as error:
-        if not _drop_nulls(document, error):
-            raise _translated(model, document, error) from None
+        checked: M = _fail_fast(model).validate_python(document)
+        return checked
+    except ValidationError as first:
+        error = first
+    if error.error_count() > _MOST_VALUES:
+        count = f"{error.error_count():,} faults"
+        raise InputError(f"The request has {count}, such as unknown fields; compare it with the example.")
+    large = any(True for _ in islice(_values(document), _MOST_VALUES, None))
+    if not large:
+        try:
+            return model.model_validate(document)
+        except ValidationError as every:
+            error = every
+    if not _drop_nulls(document, error):
+        raise _translated(model, document, error)
+    if large:
+        # The first nulls stand for the others, which would otherwise take a pass each.
+        for members in (value for value in _values(document) if isinstance(value, dict)):
+            for name in [name for name, value in members.items() if value is None]:
+                del members[name]
     return validate(model, document)
+
+
+@cache
+def _fail_fast(model: type[BaseModel]) -> SchemaValidator:
+    """The model's validator, stopping in each list or mapping at the first bad member."""
+
+    def hasty(schema: Any) -> Any:
+        if type(schema) is list:
+            return [hasty(item) for item in schema]
+        if type(schema) is not dict:
+            return schema
+        copy = {key: value if key == "default" else hasty(value) for key, value in schema.items()}
+        return copy | {"fail_fast": True} if schema.get("type") in ("list", "tuple", "dict") else copy
+
+    model.model_rebuild()
+    return SchemaValidator(hasty(model.__pydantic_core_schema__), _use_prebuilt=False)
+
+
+def _values(document: Any) -> Iterator[Any]:
+    """Every value in a document, at any depth."""
+    stack = [iter([document])]
+    while stack:
+        for value in stack[-1]:
+            yield value
+            if isinstance(value, dict | list):
+                stack.append(iter(value.values() if isinstance(value, dict) else value))
+                break
+        else:
+            stack.pop()
 
 
 def _drop_nulls(document: Any, error: ValidationError) -> bool:

@@ -156,6 +156,17 @@ def test_a_huge_count_or_number_is_refused(http):
     refused(http, "/v1/redundancy", content='{"required": 1e999999999}')
 
 
+def test_millions_of_faults_are_refused_on_the_first(http):
+    assert "/components/0" in refused(http, SYSTEM, content='{"components": [' + "0," * 5_000_000 + "0]}")
+    assert "100,00" in refused(http, SYSTEM, json={f"field {n}": 0 for n in range(100_000)})
+
+
+def test_a_large_request_may_have_nulls_throughout(http):
+    request = series(5000)
+    request["components"] = [component | {"age": None} for component in request["components"]]
+    assert accepted(http, SYSTEM, json=request)["metrics"]["reliability"] == pytest.approx((1 - 1e-5) ** 5000)
+
+
 def test_a_gzip_bomb_is_refused(http):
     bomb = gzip.compress(bytes(8 * BODY), 1)
     refused(http, "/v1/redundancy", 413, content=bomb, headers={"Content-Encoding": "gzip"})
