@@ -33,7 +33,7 @@ def scores(model: AnyStrategy, counts: Ints, x: Floats, limits: bool = True) -> 
         excess += np.maximum(lost - (1 - spec.min_availability) * (1 - _MARGIN), 0.0)
     if limits and spec.max_cost_rate is not None:
         excess += np.maximum(rate / spec.max_cost_rate - 1 + _MARGIN, 0.0) if spec.max_cost_rate else rate
-    values = np.where(np.isfinite(rate + lost), rate if model.by_cost else lost, np.inf)
+    values = np.where(np.isfinite(rate + lost), rate if model.seeks_cost else lost, np.inf)
     return np.broadcast_to(values, x.shape), excess
 
 
@@ -127,7 +127,7 @@ def _time_of(model: AnyStrategy, found: Minimum, counts: Ints, grid: Floats, not
     if grid[0] == 0 and inner.size and 0 < x <= inner[0]:
         # Where renewing is free and instant, the search runs towards 0 without end.
         cycle = model.cycle(count, np.zeros((1, 1)))
-        if np.isnan(cycle.cost_rate if model.by_cost else cycle.unavailability).all():
+        if np.isnan(cycle.cost_rate if model.seeks_cost else cycle.unavailability).all():
             first = float(inner[0] * (1 - 1e-9 * (model.law.support[0] == model.law.support[1])))
             values, excess = scores(model, count, np.array([[first]]))
             x = first if np.isfinite(values).all() and (excess <= found.excess).all() else x
@@ -138,7 +138,7 @@ def _time_of(model: AnyStrategy, found: Minimum, counts: Ints, grid: Floats, not
 
 
 def _trivial(model: AnyStrategy) -> Notice:
-    lack, remedy = ("costs nothing", "cost") if model.by_cost else ("takes no time", "duration")
+    lack, remedy = ("costs nothing", "cost") if model.seeks_cost else ("takes no time", "duration")
     return Notice(
         code="instant_renewal",
         message=f"A planned renewal {lack}, so trivially the sooner the better; give its {remedy}.",

@@ -13,7 +13,7 @@ MOST_ACTIONS = 1000
 
 
 def _form(value: Any) -> str:
-    return "<constant>" if isinstance(value, int | float) else "<family>"
+    return "<family>" if isinstance(value, dict | Model) else "<constant>"
 
 
 def mean_of(duration: "Duration") -> float:

@@ -176,7 +176,7 @@ class PeriodicReplacement(Strategy[PeriodicReplacementRequest, PeriodicReplaceme
     def advice(self, choice: Choice) -> str:
         if choice.time == np.inf:
             return "Keep repairing, with no periodic replacement"
-        return f"Replace every {spoken(choice.time)} of operation"
+        return f"Replace every {spoken(choice.time)} units of operating time"
 
     def alternative(self) -> tuple[str, Choice]:
         if self._count.final_rate < np.inf:

@@ -123,7 +123,7 @@ class QuasiRenewal(RepairsFirst[QuasiRenewalRequest, QuasiRenewalResult]):
             return f"Renew at the first failure{when}, with no repairs"
         when = "at the next failure" if choice.time else "at once"
         if 0 < choice.time < np.inf:
-            when += f" or after {spoken(choice.time)} more of operation"
+            when += f" or after {spoken(choice.time)} more units of operating time"
         return f"Make {counted(choice.count, 'repair')}, then renew {when}"
 
     def alternative(self) -> tuple[str, Choice]:

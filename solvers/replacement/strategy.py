@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -138,6 +139,12 @@ class Strategy(ABC, Generic[RequestT, ResultT]):
     @property
     def goal(self) -> Goal:
         return MIN_COST_RATE if self.by_cost else MAX_AVAILABILITY
+
+    @cached_property
+    def seeks_cost(self) -> bool:
+        """Whether the search goes by cost. It also does if availability cannot tell policies apart and the
+        usual winner of ties, never renewing, has no finite cost."""
+        return self.by_cost or (not self.takes_time() and self.metrics_of(Choice(np.inf)) is None)
 
     def given(self, name: str) -> float | None:
         """The value of a decision that the request fixes."""

@@ -101,7 +101,11 @@ class ImperfectMaintenance(RepairsFirst[ImperfectMaintenanceRequest, ImperfectMa
     def advice(self, choice: Choice) -> str:
         if choice.time == np.inf:
             return "Keep repairing, with no periodic maintenance"
-        when = f"every {spoken(choice.time)} of operation" if choice.time else "again and again at once,"
+        when = (
+            f"every {spoken(choice.time)} units of operating time"
+            if choice.time
+            else "again and again at once,"
+        )
         start = f"Make {counted(choice.count, 'repair')}, then maintain" if choice.count else "Maintain"
         return f"{start} {when} until that renews the unit"
 
@@ -114,6 +118,9 @@ class ImperfectMaintenance(RepairsFirst[ImperfectMaintenanceRequest, ImperfectMa
         if chosen and not self.by_cost and not self._renewing and choice.time == 0:
             message = "Maintenance takes no time here, so the answer is trivial; give durations.preventive."
             notices.append(Notice(code="instant_renewal", message=message))
+        elif chosen and not self.by_cost and not self._late and self.takes_time():
+            message = "Late repairs take no time here, so the answer is trivial; give durations.late_repair."
+            notices.append(Notice(code="no_durations", message=message))
         return notices
 
     def replay(self, choice: Choice, run: Replay) -> None:

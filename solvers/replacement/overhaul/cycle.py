@@ -87,9 +87,9 @@ class Overhaul(Strategy[OverhaulRequest, OverhaulResult]):
         if choice.time == np.inf:
             return "Keep repairing, with no overhaul or replacement"
         if not choice.count:
-            return f"Replace every {spoken(choice.time)} of operation, with no overhauls"
+            return f"Replace every {spoken(choice.time)} units of operating time, with no overhauls"
         return (
-            f"Overhaul every {spoken(choice.time)} of operation, {counted(choice.count, 'time')}, "
+            f"Overhaul every {spoken(choice.time)} units of operating time, {counted(choice.count, 'time')}, "
             f"and replace at {spoken((choice.count + 1) * choice.time)}"
         )
 
@@ -102,7 +102,7 @@ class Overhaul(Strategy[OverhaulRequest, OverhaulResult]):
 
     def notices(self, choice: Choice, chosen: bool) -> list[Notice]:
         if self.given("period") is None and choice.time == np.inf:
-            message = "Replacing never pays: the failure rate does not rise enough, so just keep repairing."
+            message = "Replacing never pays: neither it nor an overhaul saves enough failures to be worth it."
             return [Notice(code="replacement_never_pays", message=message)]
         return []
 

@@ -1,4 +1,4 @@
-"""Lifetimes written out afresh in mpmath and scipy.stats, so that references share nothing with the solvers."""
+"""Lifetimes written afresh in mpmath and scipy.stats, so that references share nothing with the solvers."""
 
 import math
 
