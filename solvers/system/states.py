@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.law import Floats
+from solvers.core.law import Floats, floats
 
 Places = NDArray[np.int64]
 
 
 def signed_ages(age: Floats, working: NDArray[np.bool_]) -> Floats:
     """Ages and states in one array: the sign bit, which zero has too, marks a failed component."""
-    return np.copysign(age, working - 0.5)
+    return floats(np.copysign(age, working - 0.5))
 
 
 def distinct_rows(rows: NDArray[Any]) -> tuple[Places, Places]:

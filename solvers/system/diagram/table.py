@@ -12,7 +12,7 @@ from solvers.system.diagram.kernels import DONE, FULL, STEP, USED, WORK
 from solvers.system.errors import check_time
 
 # Expansions or nodes in one call of a kernel: about a tenth of a second.
-_SLICE = 500_000
+_SLICE = 250_000
 _LARGEST_CACHE = 1 << 22
 
 

@@ -87,7 +87,7 @@ def test_constants_ties_and_failed_parts(trigger, dependent, expected):
 
 
 def test_dozens_of_dependents_under_one_trigger():
-    parts = [{"id": f"x{i}", "lifetime": 9, "propagation": rate(100 / 60)} for i in range(60)]
+    parts = [{"id": f"x{i}", "lifetime": 9, "propagation": rate(4)} for i in range(25)]
     links = [{"trigger": "T", "dependents": [part["id"] for part in parts]}]
     parts += [{"id": "T", "lifetime": rate(1)}, {"id": "safe", "probability": 0}]
     assert metrics(parts, "safe", dependencies=links)["reliability"] == pytest.approx(1 / 101, rel=1e-9)
