@@ -3,14 +3,15 @@
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.core.law import Floats, floats
+from solvers.core.law import Floats
+from solvers.system.chances import chances
 from solvers.system.clocks import remembers
 from solvers.system.missions.schema import MissionPlanRequest
 from solvers.system.missions.shortlist import Shortlist
 from solvers.system.selective.contest import Effort
 from solvers.system.selective.planner import Planner, Plans
 from solvers.system.selective.spec import SelectiveMission
-from solvers.system.selective.terms import HAZARD, Ints
+from solvers.system.selective.terms import HAZARD, Ints, hazard_of
 from solvers.system.states import distinct_rows, signed_ages
 from solvers.system.system import Flags
 
@@ -37,8 +38,8 @@ class Breaks:
     def start(self, mission: SelectiveMission) -> Plans:
         """The plan of doing nothing in the given state, as one row."""
         planner, system = self.planner, self.planner.system
-        situation = planner.situation(system.age, system.working, mission, self._control)
-        hazard = floats([situation.hazards(planner.options.idle, self._control)])
+        down, up, log_quiet = chances(system, system.age, system.working, mission.duration, self._control)
+        hazard = hazard_of(*planner.layout.diagram.evaluate(down, up), log_quiet.sum())[None]
         reached = hazard <= planner.terms.limits(mission.min_reliability)[HAZARD]
         nothing, free = np.full((1, len(system.components)), -1), np.zeros(1)
         state = system.age[None], system.working[None]
