@@ -70,8 +70,9 @@ def _by_count(model: AnyStrategy, choice: Choice) -> tuple[Floats, Floats, Float
     least, most = min(model.count_limits()[0], choice.count), max(model.default_counts(0), choice.count)
     if model.given(model.counting) is None:
         least, most = allowed_counts(model)[0][[0, -1]]
-    most = min(most, choice.count + min(_COUNTS, max(6, choice.count)))
-    counts = np.arange(max(least, choice.count - _COUNTS), most + 1)
+    # Long cycles are costly to evaluate, so they get fewer neighbours.
+    reach = min(_COUNTS, max(6, choice.count), 3000 // (choice.count + 1))
+    counts = np.arange(max(least, choice.count - reach), min(most, choice.count + reach) + 1)
     grid = grid_for(model, counts)
     # A finer grid around each line's best point is close enough for a chart.
     lines, last = np.arange(counts.size), grid.shape[1] - 1

@@ -1,6 +1,7 @@
 """The search for the best count and time of a replacement model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,13 +69,28 @@ def grid_for(model: AnyStrategy, counts: Ints) -> Floats:
 
 
 def best_of(model: AnyStrategy, counts: Ints, grid: Floats, limits: bool = True) -> Minimum:
-    return minimise_rows(
-        lambda rows, x: scores(model, counts[rows], x, limits),
-        grid,
-        points=49 if counts.size <= 20 else 25 if counts.size <= 120 else 7,
-        tie=model.tie,
-        stop=model.control.should_stop,
-    )
+    """The best row and time of the grid. Rows go a few at a time where they are costly, to heed a stop."""
+    best, size = None, model.counts_at_once
+    for first in range(0, counts.size, size):
+        found = minimise_rows(
+            partial(_scores_by_row, model, counts[first : first + size], limits),
+            grid[first : first + size],
+            points=49 if counts.size <= 20 and counts[-1] <= 120 else 25 if counts[-1] <= 120 else 9,
+            tie=model.tie,
+            stop=model.control.should_stop,
+        )
+        if best is None or found.beats(best, model.tie):
+            best = replace(found, row=first + found.row)
+        if model.control.should_stop():
+            break
+    assert best is not None
+    return best
+
+
+def _scores_by_row(
+    model: AnyStrategy, counts: Ints, limits: bool, rows: Ints, x: Floats
+) -> tuple[Floats, Floats]:
+    return scores(model, counts[rows], x, limits)
 
 
 def choose(model: AnyStrategy) -> Chosen:

@@ -72,6 +72,8 @@ class Strategy(ABC, Generic[RequestT, ResultT]):
     method = "renewal-reward formula, global search"
     tie = TIE
     """Relative differences of the objective that are too small to decide anything."""
+    counts_at_once = 2000
+    """How many counts one search may take on and still stop promptly."""
     exhaustive = True
     """Whether the grid shows every dip of the objective."""
 

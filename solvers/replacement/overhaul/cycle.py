@@ -27,6 +27,7 @@ _DEFAULT_MOST = 50
 class Overhaul(Strategy[OverhaulRequest, OverhaulResult]):
     result, policy, metrics = OverhaulResult, OverhaulPolicy, OverhaulMetrics
     timing, counting = "period", "overhauls"
+    counts_at_once = 51
 
     def __init__(self, spec: OverhaulRequest, control: Control) -> None:
         super().__init__(spec, control)
@@ -107,6 +108,8 @@ class Overhaul(Strategy[OverhaulRequest, OverhaulResult]):
         return []
 
     def count_at_limit(self, choice: Choice) -> Notice | None:
+        if self.control.should_stop():
+            return None
         counts = np.unique(np.geomspace(max(choice.count, 1), MOST_ACTIONS, 5).round().astype(np.intp))
         if counts[best_of(self, counts, grid_for(self, counts)).row] < MOST_ACTIONS:
             return None

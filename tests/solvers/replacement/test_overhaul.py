@@ -62,6 +62,18 @@ def test_says_so_when_good_overhauls_make_replacing_pointless():
     assert warning_codes(press(max_overhauls=1)) == {"on_bound"}
 
 
+def test_finds_a_best_count_far_beyond_the_default():
+    effect, costs = {"model": "kijima1", "age_factor": 0.01}, COSTS | {"overhaul": 100}
+
+    def rate(overhauls):
+        failures = failures_at_unit_period(effect, overhauls)
+        return (9000 + 100 * overhauls) ** 0.6 * failures**0.4 / (overhauls + 1)
+
+    best = min(range(200), key=rate)
+    assert best > 60
+    assert press(overhaul=effect, costs=costs, max_overhauls=199)["policy"]["overhauls"] == best
+
+
 def test_says_so_when_nothing_wears():
     result = press(lifetime={"type": "exponential", "mean": 300})
     assert result["policy"] == {"overhauls": 0, "period": "never"}
