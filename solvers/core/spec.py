@@ -36,7 +36,7 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
+def ordered(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] > pair[1]:
         raise ValueError("A range is [low, high], with low at most high.")
     return pair
@@ -51,8 +51,8 @@ PositiveCount = Annotated[int, Field(strict=True, ge=1, le=10**15), BeforeValida
 Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Never = Literal["never"]
-Range = Annotated[tuple[NonNegative, NonNegative], AfterValidator(_ordered)]
-SignedRange = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
+Range = Annotated[tuple[NonNegative, NonNegative], AfterValidator(ordered)]
+SignedRange = Annotated[tuple[Number, Number], AfterValidator(ordered)]
 
 
 def from_never(value: float | Never) -> float:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from solvers.core.distributions import Continuous
-from solvers.core.spec import Count, Model, Never, NonNegative, Probability, Spec
+from solvers.core.spec import Count, Model, Never, NonNegative, Probability, Spec, ordered
 
 MOST_ACTIONS = 1000
 """The most repairs or overhauls that a cycle may hold."""
@@ -26,12 +26,6 @@ def _with_mean(duration: "Duration") -> "Duration":
     return duration
 
 
-def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
-    if pair[0] > pair[1]:
-        raise ValueError("A range is [low, high], with low at most high.")
-    return pair
-
-
 # A plain float stands for the constant, as a fleet's requests hold several each.
 Duration = Annotated[
     Annotated[Continuous, Tag("<family>")] | Annotated[NonNegative, Tag("<constant>")],
@@ -40,7 +34,7 @@ Duration = Annotated[
 ]
 Timing = NonNegative | Never
 Actions = Annotated[Count, Field(le=MOST_ACTIONS)]
-ActionRange = Annotated[tuple[Actions, Actions], AfterValidator(_ordered)]
+ActionRange = Annotated[tuple[Actions, Actions], AfterValidator(ordered)]
 
 
 class DowntimeCost(Model):
