@@ -60,6 +60,9 @@ class Search:
         shares = np.linspace(0, 1, 7) ** 2
         costs = [cost(share) for share in shares]
         best = int(np.argmin(costs))
+        end = {0: (low, 1e-6), 6: (high, 1 - 1e-6)}.get(best)
+        if end and cost(end[1]) > costs[best]:
+            return end[0], costs[best]
         bracket = shares[max(best - 1, 0)], shares[min(best + 1, 6)]
         found = optimize.minimize_scalar(cost, bounds=bracket, method="bounded", options={"xatol": 1e-7})
         if found.fun < costs[best] * (1 - 1e-13):

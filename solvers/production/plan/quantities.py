@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import clarabel
 import numpy as np
 from scipy import sparse
 
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
+from solvers.production.plan.chain import Chain
 
-_SNAP = 1e-7
+_SNAP = 1e-10
 
 
 @dataclass(frozen=True)
@@ -66,28 +66,13 @@ class Programme:
         change = sparse.csc_matrix(same - sparse.eye(count, k=-1))
         linear = (holding * stock + production * (change.T @ (self.fixed + late))) / unit
         scale = max(1.0, 1e-4 * float(np.abs(linear).max()))
-        room = np.minimum((self.capacity - late) / unit, 2.0 * count)
-        settings = clarabel.DefaultSettings()
-        settings.verbose = False
-        settings.max_threads = 1
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
-        solution = clarabel.DefaultSolver(
-            sparse.triu((holding * same + production * (change.T @ change)) / scale, format="csc"),
-            linear / scale,
-            sparse.vstack([-same, -change, change], format="csc"),
-            np.concatenate([np.zeros(count), late / unit, np.maximum(room, 0.0)]),
-            [clarabel.NonnegativeConeT(3 * count)],
-            settings,
-        ).solve()
-        if "Solved" not in str(solution.status):
-            raise FloatingPointError(f"the quadratic programme ended as {solution.status}")
-        return self._feasible(late + unit * (change @ floats(solution.x)), _SNAP * unit)
+        room = np.clip((self.capacity - late) / unit, 0.0, 2.0 * count)
+        square = (holding * same + production * (change.T @ change)) / scale
+        departures = Chain(square, linear / scale, change, -late / unit, room).minimum()
+        return self._feasible(late + unit * (change @ departures), _SNAP * unit)
 
     def _feasible(self, outputs: Floats, snap: float) -> Floats:
-        """Outputs that keep every limit, with those within `snap` of one set on it.
-
-        An interior-point solver stops just short of 0, and a line only rests at exactly 0.
-        """
+        """Outputs that keep every limit, with those within `snap` of one set on it."""
         made, kept = 0.0, []
         for aim, floor in zip(np.cumsum(outputs).tolist(), self._floor.tolist(), strict=True):
             least = floor - made if floor - made > 1e-14 * floor else 0.0
