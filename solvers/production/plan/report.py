@@ -72,6 +72,7 @@ class Plan:
             ),
             plan_cost=holding + production,
             maintenance_cost_rate=rate,
+            replayed_maintenance_cost_rate=self.tariff.replayed(self.upkeep.kept, self.upkeep.periods),
             demand_served=served,
             service_level=service_level,
             expected_failures=self.upkeep.kept.failures[:, -1].sum(),

@@ -31,6 +31,8 @@ class ProductionPlanMetrics(Model):
     """Holding and production, which the plan minimises. Unit: money."""
     maintenance_cost_rate: float
     """Sum of the lines' cost rates. Unit: money/time."""
+    replayed_maintenance_cost_rate: float
+    """The same with every cycle under its own load, not that of the first. Unit: money/time."""
     demand_served: float
     """Share of demand met in its own period, breakdowns aside. Unit: fraction."""
     service_level: float

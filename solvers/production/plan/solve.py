@@ -154,6 +154,13 @@ def _warnings(plan: Plan, division: Division, splitting: bool) -> list[Notice]:
             "stock. The plan and its service level ignore this; make it up as it happens."
         )
         warnings.append(Notice(code="breakdown_losses", message=message))
+    if metrics.replayed_maintenance_cost_rate > 1.1 * metrics.maintenance_cost_rate:
+        message = (
+            "A line's cost rate rests on its load before its first preventive action, and the load rises "
+            f"later: over the horizon maintenance costs {spoken(metrics.replayed_maintenance_cost_rate)} "
+            f"per unit of time, not {spoken(metrics.maintenance_cost_rate)}."
+        )
+        warnings.append(Notice(code="uneven_load", message=message))
     if splitting and (unpriced := [spec.lines[i].id for i in division.free if not spec.lines[i].costs]):
         message = f"The split takes the wear of {_some(unpriced)} to be free; give every line its costs."
         warnings.append(Notice(code="unpriced_wear", message=message))

@@ -2,19 +2,21 @@
 
 import itertools
 from contextlib import suppress
+from hashlib import blake2b
 
 import numpy as np
 
 from solvers.core.control import Control
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
+from solvers.core.search import Ints
 from solvers.core.simulation.draws import root_key
 from solvers.core.simulation.race import Interrupted
 from solvers.production.plan.floor import Floor, Trial
 from solvers.production.plan.stock import Division
 from solvers.production.plan.upkeep import SEARCH, Tariff
 
-_BUDGET = 40_000_000
+_BUDGET = 25_000_000
 _CALL_OVERHEAD = 5000
 
 
@@ -26,6 +28,8 @@ class SplitSearch:
     """A local search over each line's lead in load (`Division.by_leads`), on common random numbers.
 
     A line's cost rate is often concave in its load, so orders of priority are tried first, then blends.
+    Cost rates see only each line's first cycle, and so reward putting its load off. A split is therefore
+    ruled out if, replayed over the whole horizon, it costs more than the split by shares.
     """
 
     def __init__(
@@ -37,6 +41,7 @@ class SplitSearch:
         """The best split so far."""
         self._key, self._steps, self._horizons = root_key(floor.spec.seed, SEARCH), 0, 1
         self._known: dict[bytes, float] = {}
+        self._ceiling = np.inf
 
     def run(self) -> bool:
         """Search; False if the control cut it short."""
@@ -61,7 +66,7 @@ class SplitSearch:
         flat_out[self.division.free] = self.floor.most[self.division.free, None]
         price = np.zeros(len(self.division.free))
         with suppress(InputError):
-            price = (self._line_costs(flat_out) / self.floor.most)[self.division.free]
+            price = (self._line_costs(flat_out)[0] / self.floor.most)[self.division.free]
         order = np.argsort(-price, kind="stable").tolist()
         best, improved = self._cost(floats(np.argsort(order))), True
         while improved:
@@ -98,21 +103,36 @@ class SplitSearch:
         if self._steps > _BUDGET:
             raise _Spent
         self._steps += _CALL_OVERHEAD + rates.size + len(rates) ** 2
-        name = np.round(rates / self.floor.most[:, None], 9).tobytes()
+        name = blake2b(np.round(rates / self.floor.most[:, None], 9).tobytes()).digest()
         if name not in self._known:
             self._known[name] = np.inf
             # A split under which a line fails without limit is ruled out, not refused.
             with suppress(InputError):
-                self._known[name] = float(self._line_costs(rates).sum())
-            if self._known[name] < self.cost * (1 - 1e-9):
-                self.rates, self.cost = rates, self._known[name]
+                self._known[name] = self._admitted(rates)
             self.control.report(0.5 * self._steps / _BUDGET, "splitting the load")
         return self._known[name]
 
-    def _line_costs(self, rates: Floats) -> Floats:
-        trial = Trial(self.floor, rates, self._key)
+    def _admitted(self, rates: Floats) -> float:
+        """The cost rate, or infinity if the replay rules the split out. The best is kept."""
+        costs, periods = self._line_costs(rates)
+        cost = float(costs.sum())
+        if cost < self.cost * (1 - 1e-9):
+            replayed = self.tariff.replayed(self._trial(rates, periods), periods)
+            if replayed > self._ceiling:
+                return np.inf
+            if self.cost == np.inf:
+                self._ceiling = replayed
+            self.rates, self.cost = rates, cost
+        return cost
+
+    def _line_costs(self, rates: Floats) -> tuple[Floats, Ints]:
+        failures = self._trial(rates).failures
+        periods = self.tariff.best(failures)
+        return self.tariff.rates(failures, periods), periods
+
+    def _trial(self, rates: Floats, renewals: Ints | None = None) -> Trial:
+        trial = Trial(self.floor, rates, self._key, renewals=renewals)
         if not trial.reach(self._horizons, self.control):
             raise Interrupted
         self._steps += trial.steps + 10 * rates.size
-        failures = trial.failures
-        return self.tariff.rates(failures, self.tariff.best(failures))
+        return trial

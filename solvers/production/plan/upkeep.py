@@ -19,7 +19,7 @@ SEARCH, _FRESH = 0, 1
 _ENOUGH_HORIZONS = 20_000
 _ENOUGH_STEPS = 2_000_000
 # Work at the default precision after which a line whose failures are rare no longer holds up the answer.
-_PATIENCE = 15_000_000
+_PATIENCE = 5_000_000
 
 
 class Tariff:
@@ -58,6 +58,14 @@ class Tariff:
     def rates(self, failures: Floats, periods: Ints) -> Floats:
         """C of each line at its period."""
         return floats(self.table(failures)[np.arange(len(periods)), periods - 1])
+
+    def replayed(self, kept: Trial, periods: Ints) -> float:
+        """The cost rate of all lines from their failures over the whole horizon, renewals included.
+
+        C(k) takes every cycle to be loaded like the first; this does not.
+        """
+        repairs = self.repair @ kept.failures[:, -1] / self.spans[-1]
+        return float(self.preventive @ (1 / self.spans[periods - 1]) + repairs)
 
 
 @dataclass(frozen=True)

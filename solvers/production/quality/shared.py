@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -165,23 +165,6 @@ def never_stops(metrics: QualityMetrics) -> list[Notice]:
 def priced(rows: Floats, prices: Floats, first: int = STOCK) -> None:
     """Add the cost of the columns from `first` on, one price each, to the rows' cost."""
     rows[:, COST] += rows[:, first : first + len(prices)] @ prices
-
-
-@dataclass(frozen=True)
-class BentAxis(Axis):
-    """Searched by differences up to `knee` above its low end and by ratios beyond, so it can start at 0."""
-
-    knee: float = 1.0
-
-    def value(self, place: float) -> float:
-        if not 0 < place < 1 or self.low == self.high:
-            return super().value(place)
-        return self.low + self.knee * math.expm1(place * math.log1p((self.high - self.low) / self.knee))
-
-    def place(self, value: float) -> float:
-        if not self.low < value < self.high:
-            return super().place(value)
-        return math.log1p((value - self.low) / self.knee) / math.log1p((self.high - self.low) / self.knee)
 
 
 def narrowed(axes: Sequence[Axis], policy: Model | None, bounds: Model | None) -> list[Axis]:

@@ -19,11 +19,23 @@ from solvers.production.quality.shared import (
     TOLERANCE,
 )
 
-READINGS, LEFT, LOST_RUNNING, COLUMNS = range(BUSY + 1, BUSY + 5)
+READINGS, LEFT, LOST_RUNNING, PEAK, COLUMNS = range(BUSY + 1, BUSY + 6)
 BETA, GROWTH, CURVE = range(3)
 
 # Draws from one fixed law have no age to remember, so a very long run of them can be cut anywhere.
 _LONGEST_AGELESS = 20_000
+
+
+@kernel
+def _add_stop(row: Floats, weight: float, major: int, down: float, stock: float, demand: float) -> None:
+    """Add a stop of length `down`, during which the stock feeds demand while it lasts."""
+    fed = min(down, stock / demand)
+    row[OVERHAULS if major else PREVENTIVES] += weight
+    row[DOWN] += weight * down
+    row[LENGTH] += weight * down
+    row[LEFT] += weight * max(stock - demand * down, 0.0)
+    row[STOCK] += weight * (stock - demand * fed / 2) * fed
+    row[LOST] += weight * demand * (down - fed)
 
 
 @kernel
@@ -44,10 +56,10 @@ def cycles(
 ) -> tuple[int, int]:
     """Fill one row for each cycle.
 
-    BETA takes both intercepts and slopes in `shape`; GROWTH takes the initial rate and the step there, and
-    the growth's quantiles in `table`; CURVE takes times in `shape` and rates in `table`. From the running
-    time `settled` on, the rate no longer moves: a machine that runs on then never stops, and its row is one
-    period of that steady state.
+    BETA takes both intercepts and slopes in `shape`, and in `table` the chance that a stop at each of the
+    first readings is an overhaul. GROWTH takes the initial rate and the step, and the growth's quantiles.
+    CURVE takes times and rates. From the running time `settled` on, the rate no longer moves: a machine that
+    runs on then never stops, and its row is one period of that steady state.
     """
     buffer, stop, start, interval = values[0], min(values[1], overhaul), values[2], values[3]
     ageless = kind == BETA and shape[1] == 0 and shape[3] == 0
@@ -58,7 +70,7 @@ def cycles(
         luck = branch(own, 0)
         # A known curve gives every cycle the same run.
         if kind != CURVE or j == 0:
-            area = lost = rejects = made = possible = stock = 0.0
+            area = lost = rejects = made = possible = stock = peak = 0.0
             rate, aim, readings, grown, point = shape[0], buffer if start == 0 else 0.0, 0, 0, 0
             while True:
                 readings += 1
@@ -101,7 +113,7 @@ def cycles(
                     output = full * moving + demand / (1 - rate) * (interval - moving)
                 else:
                     lost -= gain * (interval - moving)
-                stock = after
+                opening, stock, peak = stock, after, max(peak, after)
                 made += output
                 rejects += rate * output
                 possible += (gain + demand) * interval
@@ -109,7 +121,7 @@ def cycles(
                     break
                 if rate >= start * TOLERANCE:
                     aim = buffer
-            running[LENGTH], running[READINGS] = readings * interval, readings
+            running[LENGTH], running[READINGS], running[PEAK] = readings * interval, readings, peak
             running[STOCK], running[LOST], running[LOST_RUNNING] = area, lost, lost
             running[MADE], running[REJECTS], running[POSSIBLE] = made, rejects, possible
         for column in range(len(running)):
@@ -117,12 +129,13 @@ def cycles(
         steps += 1
         if ended:
             major = int(rate >= overhaul * TOLERANCE)
-            down = draw(stops[major], own, 1)
-            fed = min(down, stock / demand)
-            rows[j, OVERHAULS if major else PREVENTIVES] = 1
-            rows[j, DOWN], rows[j, LEFT] = down, max(stock - demand * down, 0.0)
-            rows[j, LENGTH] += down
-            rows[j, STOCK] += (stock - demand * fed / 2) * fed
-            rows[j, LOST] += demand * (down - fed)
+            _add_stop(rows[j], 1.0, major, draw(stops[major], own, 1), stock, demand)
+            if kind == BETA and readings <= len(table) and opening == aim and table[readings - 1] >= 0:
+                # Rare overhauls make most of the noise. This control variate has a mean of 0, and puts
+                # their chance in place of their luck.
+                surprise = table[readings - 1] - major
+                for action in range(2):
+                    down = draw(stops[action], own, 1)
+                    _add_stop(rows[j], surprise if action else -surprise, action, down, opening, demand)
         rows[j, BUSY] = rows[j, LENGTH]
     return len(rows), steps

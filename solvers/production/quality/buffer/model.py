@@ -1,8 +1,11 @@
 """The request as a simulation, with ranges and first guesses from the problem's own scale."""
 
 import math
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
 from solvers.core.law import Floats, floats
 from solvers.core.simulation.axes import Axis
@@ -13,7 +16,22 @@ from solvers.core.spec import LARGEST, SMALLEST
 from solvers.production.quality.buffer import kernel
 from solvers.production.quality.buffer.processes import BetaRejects, GrowingRejects
 from solvers.production.quality.buffer.schema import QualityBufferRequest
-from solvers.production.quality.shared import BentAxis, priced
+from solvers.production.quality.shared import TOLERANCE, priced
+
+_EARLY_READINGS = 64
+
+
+@dataclass(frozen=True)
+class _SteppedAxis(Axis):
+    """An interval near a whole number of steps moves to just short of it, the foot of a cliff in the cost."""
+
+    step: float = 1.0
+
+    def value(self, place: float) -> float:
+        value = super().value(place)
+        cliff = round(value / self.step) * self.step * (1 - 1e-4)
+        close = abs(value - cliff) < min(0.04 * value, 0.2 * self.step)
+        return cliff if close and self.low < min(value, cliff) and max(value, cliff) < self.high else value
 
 
 def simulation(spec: QualityBufferRequest) -> Simulation:
@@ -32,8 +50,17 @@ def simulation(spec: QualityBufferRequest) -> Simulation:
     machine = spec.durations.tables(), spec.production_rate, spec.demand_rate, spec.overhaul_threshold
     prices, inspection = spec.costs.prices(), floats([spec.costs.inspection])
 
+    @lru_cache(maxsize=4096)
+    def chances(stop: float, interval: float) -> Floats:
+        """P(overhaul | the machine stops) at each of the first readings; NaN where there is no law."""
+        times, top = interval * np.arange(1.0, _EARLY_READINGS + 1), spec.overhaul_threshold
+        shapes = shape[2] + shape[3] * times, shape[0] + shape[1] * times
+        major, either = special.betainc(*shapes, 1 - floats([[top], [min(stop, top)]]) * TOLERANCE)
+        return floats(major / either)
+
     def run(values: Floats, key: int, first: int, rows: Floats, budget: int) -> tuple[int, int]:
-        work = kernel.cycles(kind, shape, table, settled, *machine, values, key, first, rows, budget)
+        known = chances(values[1], values[3]) if kind == kernel.BETA else table
+        work = kernel.cycles(kind, shape, known, settled, *machine, values, key, first, rows, budget)
         priced(rows, prices)
         priced(rows, inspection, kernel.READINGS)
         return work
@@ -75,16 +102,20 @@ def axes_and_starts(spec: QualityBufferRequest) -> tuple[list[Axis], list[Point]
     cover = min(longest + 4 * span, spec.costs.longest_cover() or run)
     early, late = process.typical(floats([run / 10, run])).tolist()
     knee = max(early, late / 10, top / 1e4)
-    high = 4 * run
+    interval = Axis("inspection_interval", run / 100, 4 * run, log=True)
     if isinstance(process, GrowingRejects):
-        high = max(high, 2 * process.step)
+        interval = _SteppedAxis(**vars(interval), step=process.step)
     axes = [
-        BentAxis(
-            "buffer", 0.0, min(demand * cover, LARGEST), knee=demand * min(max(shortest, cover / 50), cover)
+        Axis(
+            "buffer",
+            0.0,
+            min(demand * cover, LARGEST),
+            log=True,
+            offset=demand * min(max(shortest, cover / 50), cover),
         ),
-        BentAxis("preventive_threshold", 0.0, top, most=top, knee=knee),
-        BentAxis("buffer_threshold", 0.0, top, most=top, knee=knee),
-        Axis("inspection_interval", run / 100, min(high, LARGEST), log=True),
+        Axis("preventive_threshold", 0.0, top, most=top, log=True, offset=knee),
+        Axis("buffer_threshold", 0.0, top, most=top, log=True, offset=knee),
+        interval,
     ]
     starts: list[Point] = [
         (stock, late, share * late, run / readings)

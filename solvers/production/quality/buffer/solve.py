@@ -7,9 +7,12 @@ import numpy as np
 
 from solvers.core.control import Control
 from solvers.core.envelope import MIN_COST_RATE, percent, spoken
+from solvers.core.law import floats
 from solvers.core.result import Notice
-from solvers.core.simulation.estimation import Estimate
+from solvers.core.simulation.axes import Axis, bound_warnings
+from solvers.core.simulation.estimation import Estimate, estimate
 from solvers.core.simulation.race import Point
+from solvers.core.simulation.sampling import CALL_STEPS, Simulation
 from solvers.core.simulation.search import Outcome, optimise
 from solvers.core.spec import to_never
 from solvers.production.common import capacity_warnings
@@ -30,10 +33,27 @@ def solve(spec: QualityBufferRequest, control: Control) -> QualityBufferResult:
     model, (ranges, starts) = simulation(spec), axes_and_starts(spec)
     axes = shared.narrowed(ranges, spec.policy, spec.bounds)
     present = partial(_result, spec, control)
-    outcome = optimise(model, axes, control, spec.seed, spec.precision, starts=starts, present=present)
+    # Independent readings are slow to draw and noisy, but their minimum is wide: a rougher search finds it.
+    rough = spec.reject_rate.type == "beta" and any(axis.free for axis in axes)
+    precision = spec.precision * (2.5 if rough else 1)
+    outcome = optimise(model, axes, control, spec.seed, precision, starts=starts, present=present)
+    values = _within_reach(model, axes[0], outcome.values, spec.seed)
+    if outcome.finished and (rough or values != outcome.values):
+        run = estimate(model, values, control, spec.seed, spec.precision)
+        warnings = bound_warnings(axes, values) + run.warnings()
+        outcome = Outcome(values, run, outcome.status, run.precise, warnings)
     alternative = "No buffer, and overhauls only", (0.0, math.inf, 0.0, outcome.values[3])
     describe = partial(_described, spec)
     return shared.completed(present(outcome), outcome, model, ranges, alternative, describe, spec, control)
+
+
+def _within_reach(model: Simulation, buffer: Axis, values: Point, seed: int) -> Point:
+    """All buffers too large to be filled cost the same; of those, take the smallest."""
+    if not buffer.free:
+        return values
+    rows = np.zeros((8192, model.columns))
+    model.run(floats(values), seed, 0, rows, CALL_STEPS)
+    return min(values[0], buffer.clipped(float(rows[:, kernel.PEAK].max()))), *values[1:]
 
 
 def _described(
@@ -43,7 +63,10 @@ def _described(
     readings = run.rate(kernel.READINGS)
     fields = shared.shared_metrics(run, spec.costs, spec.demand_rate, spec.costs.inspection * readings)
     if length := fields["cycle_length"]:
-        fields |= {"inspections": readings * length, "leftover_stock": run.rate(kernel.LEFT) * length}
+        fields |= {
+            "inspections": readings * length,
+            "leftover_stock": max(run.rate(kernel.LEFT), 0.0) * length,
+        }
     policy = QualityBufferPolicy(
         buffer=buffer,
         preventive_threshold=to_never(stop),

@@ -27,7 +27,7 @@ from solvers.production.quality.lots.schema import (
     SurfaceStudy,
 )
 from solvers.production.quality.lots.surface import study
-from solvers.production.quality.shared import BentAxis, QualityMetrics
+from solvers.production.quality.shared import QualityMetrics
 
 
 @np.errstate(all="ignore")
@@ -73,8 +73,8 @@ def _ranges(spec: QualityLotsRequest) -> list[Axis]:
     initial, top = spec.initial_reject_rate, spec.overhaul_threshold
     high = min(step + spec.demand_rate * (cover + spec.lot_time), LARGEST)
     return [
-        BentAxis("buffer", 0.0, high, knee=max(step, high / 200)),
-        BentAxis("preventive_threshold", initial, top, least=initial, most=top, knee=max(initial, top / 1e4)),
+        Axis("buffer", 0.0, high, log=True, offset=max(step, high / 200)),
+        Axis("preventive_threshold", initial, top, least=initial, most=top, log=True, offset=top / 1e3),
     ]
 
 
