@@ -78,7 +78,9 @@ def lot_sizing_rate(request, cap, age):
     for n in range(math.ceil(-25 / math.log(survival)) if survival else 1):
         start = n * age if n else 0.0
         inside = [t for t in [*(kink - start for kink in kinks), *life.support] if 0 < t < end]
-        part = integrate.quad(lambda t, start=start: cost(start + t) * life.pdf(t), 0, end, points=inside or None)
+        part = integrate.quad(
+            lambda t, start=start: cost(start + t) * life.pdf(t), 0, end, points=inside or None
+        )
         total += survival**n * part[0]
     total += costs["setup"] + costs["restoration"] + costs["preventive"] * survival / (1 - survival)
     total += costs["reject_holding"] * a * wait**2 / 2 + costs.get("reject", 0) * a * wait
@@ -89,7 +91,9 @@ def readings(process, interval, rng, growth):
     rate, steps = process.get("initial"), 0
     for n in itertools.count(1):
         if process["type"] == "beta":
-            shapes = (process[k].get("intercept", 0) + process[k].get("slope", 0) * n * interval for k in "ab")
+            shapes = (
+                process[k].get("intercept", 0) + process[k].get("slope", 0) * n * interval for k in "ab"
+            )
             yield rng.beta(*shapes)
         elif process["type"] == "curve":
             yield float(np.interp(n * interval, *zip(*process["points"], strict=True)))

@@ -60,7 +60,12 @@ CHAPTER_2 = {
 
 # The thesis starts from a reject rate of 0, which cannot grow; 0.04 is about where its table III.1 starts.
 CHAPTER_3 = {
-    "reject_rate": {"type": "growth", "initial": 0.04, "step": 0.5, "growth": {"type": "beta", "a": 3, "b": 3}},
+    "reject_rate": {
+        "type": "growth",
+        "initial": 0.04,
+        "step": 0.5,
+        "growth": {"type": "beta", "a": 3, "b": 3},
+    },
     "production_rate": 100,
     "demand_rate": 20,
     "overhaul_threshold": 0.95,
@@ -74,7 +79,14 @@ CHAPTER_4 = {
     "demand_rate": 20,
     "overhaul_threshold": 0.95,
     "durations": {"preventive": normal(4, 0.5), "overhaul": normal(20, 2)},
-    "costs": {"holding": 10, "shortage": 450, "reject": 30, "inspection": 5, "preventive": 500, "overhaul": 4000},
+    "costs": {
+        "holding": 10,
+        "shortage": 450,
+        "reject": 30,
+        "inspection": 5,
+        "preventive": 500,
+        "overhaul": 4000,
+    },
 }
 
 CHAPTER_5 = {

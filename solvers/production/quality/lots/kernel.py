@@ -35,7 +35,7 @@ def _serve(
     if count <= 0:
         row[STOCK] += stock * span
         return stock, wait - span
-    met = min(count - 1, stock // quantity) if count > 1 else 0.0
+    met = min(count - 1, np.floor(stock / quantity)) if count > 1 else 0.0
     left, last = max(stock - count * quantity, 0.0), wait + (count - 1) * period
     row[STOCK] += stock * wait + met * (stock - quantity * (met + 1) / 2) * period + left * (span - last)
     row[LOST] += max(count * quantity - stock, 0.0)
@@ -82,7 +82,7 @@ def runs(
         count, since, luck = 0, 0, branch(own, 1)
         while stage < 3:
             if stock >= limit:
-                demands = (stock - limit) // quantity + 1
+                demands = np.floor((stock - limit) / quantity) + 1
                 stock, wait = _serve(
                     row, stock, wait, wait + (demands - 1) * period, demands, quantity, period
                 )
