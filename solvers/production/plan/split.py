@@ -16,7 +16,7 @@ from solvers.production.plan.floor import Floor, Trial
 from solvers.production.plan.stock import Division
 from solvers.production.plan.upkeep import SEARCH, Tariff
 
-_BUDGET = 25_000_000
+_BUDGET = 20_000_000
 _CALL_OVERHEAD = 5000
 
 

@@ -18,8 +18,8 @@ SEARCH, _FRESH = 0, 1
 # A small sample can miss a rare repair and look precise, so either much is always simulated.
 _ENOUGH_HORIZONS = 20_000
 _ENOUGH_STEPS = 2_000_000
-# Work at the default precision after which a line whose failures are rare no longer holds up the answer.
-_PATIENCE = 5_000_000
+# Beyond this much work at the default precision, less and less is asked of lines whose failures are rare.
+_PATIENCE = 4_000_000
 
 
 class Tariff:
@@ -84,30 +84,33 @@ class Upkeep:
 
 def assess(floor: Floor, tariff: Tariff, rates: Floats, control: Control) -> Upkeep:
     """Choose the free maintenance periods for these rates, and measure the outcome."""
-    seed, finished = floor.spec.seed, True
+    seed, precision, finished = floor.spec.seed, floor.spec.precision, True
     periods = tariff.best(np.zeros(rates.shape))
     if tariff.free.any():
+        # The errors of neighbouring periods nearly cancel, so choosing among them takes a smaller sample.
         trial = Trial(floor, rates, root_key(seed, SEARCH))
-        finished = _settle(trial, control.child(control.remaining / 4))
+        finished = _settle(trial, 2 * precision, control.child(control.remaining / 4))
         periods = tariff.best(trial.failures)
     key = root_key(seed, _FRESH)
     plain = Trial(floor, rates, key)
     alone = Trial(floor, rates, key, cover=False) if floor.coverers.size and floor.random else plain
     kept = Trial(floor, rates, key, renewals=periods) if (periods < rates.shape[1]).any() else plain
-    finished &= _settle(plain, control, *(trial for trial in (alone, kept) if trial is not plain))
+    finished &= _settle(plain, precision, control, *(trial for trial in (alone, kept) if trial is not plain))
     return Upkeep(periods, plain, alone, kept, finished)
 
 
-def _settle(trial: Trial, control: Control, *twins: Trial) -> bool:
-    """Simulate until each line's failures over the horizon are known to the precision asked for."""
-    precision, last, target = trial.floor.spec.precision, trial.rates.shape[1] - 1, 64
+def _settle(trial: Trial, precision: float, control: Control, *twins: Trial) -> bool:
+    """Simulate until the failures over the horizon, of all lines and of each, are known to `precision`."""
+    last, target = trial.rates.shape[1] - 1, 64
     while trial.reach(target, control, *twins):
         if not trial.floor.random:
             return True
         failures, shares = trial.failures[:, -1], trial.deviations(last)
-        if trial.steps * (precision / 0.001) ** 2 > _PATIENCE:
-            failures, shares = failures.sum(keepdims=True), shares.sum(axis=1, keepdims=True)
-        precise = all(standard_error(s) <= precision * a for s, a in zip(shares.T, failures, strict=True))
+        overdue = trial.steps * (precision / 0.001) ** 2 / _PATIENCE
+        each = precision * max(1.0, overdue) ** 1.5
+        precise = standard_error(shares.sum(axis=1)) <= precision * failures.sum() and all(
+            standard_error(s) <= each * a for s, a in zip(shares.T, failures, strict=True)
+        )
         if precise and (trial.count >= _ENOUGH_HORIZONS or trial.steps >= _ENOUGH_STEPS):
             return True
         target += target // 2
