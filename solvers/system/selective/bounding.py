@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.compiled import kernel
 from solvers.core.law import Floats
+from solvers.system.diagram.flat import Indexes
 from solvers.system.diagram.passes import evaluate, slopes
 from solvers.system.selective.net import LEVELS, Net
 from solvers.system.selective.terms import Ints
@@ -66,6 +67,39 @@ def losses(net: Net, s: Scratch) -> None:
 
 
 @kernel
+def _rise(entries: Indexes, end: int, weight: Floats, value: Floats, level: Indexes) -> None:
+    """Each entry's value, under the level of its slot that makes it highest."""
+    value[0], value[1] = 0.0, 1.0
+    for i in range(2, end):
+        # Unsigned indexes spare the checks for negative ones, which would take half the time.
+        at, low, high = (
+            np.uint64(entries[i, 0]),
+            value[np.uint64(entries[i, 1])],
+            value[np.uint64(entries[i, 2])],
+        )
+        best, chosen = 0.0, 0
+        for k in range(LEVELS):
+            other = weight[at, k, 0] * high + weight[at, k, 1] * low
+            chosen, best = k if other > best else chosen, max(best, other)
+        value[i], level[i] = best, chosen
+
+
+@kernel
+def _fall(entries: Indexes, end: int, weight: Floats, value: Floats, level: Indexes, reach: Floats) -> Floats:
+    """By slot and level: the weight of the paths to failure that leave it by each branch."""
+    flow = np.zeros(weight.shape)
+    for i in range(end - 1, 1, -1):
+        at, low, high = np.uint64(entries[i, 0]), np.uint64(entries[i, 1]), np.uint64(entries[i, 2])
+        k = np.uint64(level[i])
+        failed, survived = reach[i] * weight[at, k, 0], reach[i] * weight[at, k, 1]
+        reach[high] += failed
+        reach[low] += survived
+        flow[at, k, 0] += failed * value[high]
+        flow[at, k, 1] += survived * value[low]
+    return flow
+
+
+@kernel
 def cut(net: Net, s: Scratch, limit: float) -> float:
     """Fill `s.cut` so that its sum over any plan, plus the number returned, is at most the plan's hazard.
 
@@ -74,52 +108,38 @@ def cut(net: Net, s: Scratch, limit: float) -> float:
     often than it does; each takes the level that gives the highest value, which tightens the tangent.
     """
     entries, spans, slots = net.entries, net.spans, len(s.chance) - len(net.spans)
-    mean, weight = np.zeros((slots, LEVELS, 2)), np.empty((slots, LEVELS, 2))
-    flow, level, reach = (
-        np.zeros((slots, LEVELS, 2)),
-        np.empty(len(entries), np.uint8),
-        np.zeros(len(entries)),
-    )
+    mean, weight = np.zeros((slots, LEVELS, 2)), np.zeros((slots, LEVELS, 2))
+    value, reach, level = np.empty(len(entries)), np.zeros(len(entries)), np.empty(len(entries), np.int32)
     for v in range(len(s.ends) - 1):
         fixed = s.ends[v + 1] - s.ends[v] == 1
         for a in range(s.ends[v], s.ends[v + 1]):
             point = s.alive[a]
             limit -= s.share[point] * net.table[point, 2]
             for link in range(net.links[point], net.links[point + 1]):
-                for k in range(LEVELS):
-                    for side in range(2):
-                        log = net.logs[link, LEVELS if fixed else k, side]
-                        mean[net.slot[link], k, side] += s.share[point] * log
-    for slot in range(slots):
-        for k in range(LEVELS):
-            weight[slot, k, 0], weight[slot, k, 1] = np.exp(mean[slot, k, 0]), np.exp(mean[slot, k, 1])
-    value, end, total = s.value, spans[-1, 1], 0.0
-    value[0, 0], value[1, 0] = 0.0, 1.0
-    for i in range(2, end):
-        slot, low, high = entries[i, 0], value[entries[i, 1], 0], value[entries[i, 2], 0]
-        best, chosen = weight[slot, 0, 0] * high + weight[slot, 0, 1] * low, 0
-        for k in range(1, LEVELS):
-            other = weight[slot, k, 0] * high + weight[slot, k, 1] * low
-            chosen = k if other > best else chosen
-            best = max(best, other)
-        value[i, 0], level[i] = best, chosen
+                slot = net.slot[link]
+                for side in range(2):
+                    if fixed:
+                        weight[slot, 0, side] = net.chance[link, side]
+                    for k in range(0 if fixed else LEVELS):
+                        mean[slot, k, side] += s.share[point] * net.logs[link, k, side]
+        for link in range(net.links[point], net.links[point if fixed else point + 1]):
+            for k in range(LEVELS):
+                for side in range(2):
+                    weight[net.slot[link], k, side] = np.exp(mean[net.slot[link], k, side])
+    _rise(entries, spans[-1, 1], weight, value, level)
+    total, constant = 0.0, 0.0
     for block in range(len(spans) - 1):
-        total -= np.log1p(-min(value[spans[block, 3], 0], 1 - 1e-6))
+        total -= np.log1p(-min(value[spans[block, 3]], 1 - 1e-6))
     # The hazard is convex in log(down) too; its tangent is taken where the blocks would just meet the limit.
-    stretch, constant = min(max(limit / total, 1e-6), 1e6) if limit < np.inf and total > 0 else 1.0, 0.0
+    stretch = min(max(limit / total, 1e-6), 1e6) if limit < np.inf and total > 0 else 1.0
     for block in range(len(spans) - 1):
-        down = value[spans[block, 3], 0]
+        down = value[spans[block, 3]]
         if down > 1e-250:
             hazard = min(-np.log1p(-min(down, 1 - 1e-6)) * stretch, 12.0)
-            constant += hazard + np.expm1(hazard) * np.log(down / -np.expm1(-hazard))
+            # The last term allows for rounding.
+            constant += hazard + np.expm1(hazard) * (np.log(down / -np.expm1(-hazard)) - 1e-10)
             reach[spans[block, 3]] = np.expm1(hazard) / down
-    for i in range(end - 1, 1, -1):
-        slot, k, low, high = entries[i, 0], level[i], entries[i, 1], entries[i, 2]
-        failed, survived = reach[i] * weight[slot, k, 0], reach[i] * weight[slot, k, 1]
-        reach[high] += failed
-        reach[low] += survived
-        flow[slot, k, 0] += failed * value[high, 0]
-        flow[slot, k, 1] += survived * value[low, 0]
+    flow = _fall(entries, spans[-1, 1], weight, value, level, reach)
     for v in range(len(s.ends) - 1):
         fixed = s.ends[v + 1] - s.ends[v] == 1
         for a in range(s.ends[v], s.ends[v + 1]):
@@ -130,9 +150,6 @@ def cut(net: Net, s: Scratch, limit: float) -> float:
                 for k in range(LEVELS):
                     for side in range(2):
                         s.cut[point] += flow[slot, k, side] * (net.logs[link, k, side] - mean[slot, k, side])
-    for slot in range(slots):
-        for k in range(LEVELS):
-            constant -= 1e-11 * (flow[slot, k, 0] + flow[slot, k, 1])
     return constant
 
 

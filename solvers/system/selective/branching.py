@@ -17,6 +17,8 @@ DEPTH, RETREAT, NODES, PRUNED = range(4)
 # Cuts taken at the root and at any other node, which starts from its parent's mix and so takes short steps.
 _ROOT_CUTS, _CUTS = 30, 5
 _ROOT_STEP, _STEP = 0.4, 0.1
+# A node cannot be interrupted, so a huge diagram gets fewer cuts.
+_MOST_STEPS = 15_000_000
 
 
 class Trail(NamedTuple):
@@ -88,7 +90,7 @@ def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats)
             continue
         _spread(s, 1e-3)
         constant = 0.0
-        for turn in range(_CUTS if tag > 1 else _ROOT_CUTS):
+        for turn in range(min(_CUTS if tag > 1 else _ROOT_CUTS, 1 + _MOST_STEPS // len(net.entries))):
             weight = 1 / (turn + 1) if turn < 3 else min(0.3, 2 / (turn + 1))
             step = min(_STEP if tag > 1 else _ROOT_STEP, 2 / (turn + 2))
             constant += weight * (cut(net, s, limits[2]) - constant)

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.core.law import Floats, floats
 from solvers.system.diagram import Diagram, module_diagram
+from solvers.system.diagram.flat import Indexes
 from solvers.system.graph import Gate, Graph
 from solvers.system.modules import Module
 from solvers.system.selective.contest import Contest
@@ -31,9 +31,9 @@ class Net(NamedTuple):
     chance: Floats
     """Rows of (down, up), one for each link."""
     logs: Floats
-    """By link and level: log(down) and log(up), with `down` capped at the level. The last has no cap."""
-    entries: NDArray[np.int32]
-    spans: NDArray[np.int32]
+    """By link and level: log(down) and log(up), with `down` capped at the level."""
+    entries: Indexes
+    spans: Indexes
     """As in `Diagram`, over slots: a span for each block, and last their series."""
 
 
@@ -82,7 +82,7 @@ def _logs(slot: Ints, chance: Floats, slots: int) -> Floats:
     share = np.linspace(0, 1, LEVELS)
     levels = np.maximum(least, 1e-3 * most)[:, None] ** (1 - share) * most[:, None] ** share
     levels[:, 0], levels[:, -1] = least, most
-    cap = np.column_stack([levels, np.ones(slots)])[slot]
+    cap = levels[slot]
     capped = cap < down[:, None]
     both = np.where(capped, cap, down[:, None]), np.where(capped, 1 - cap, up[:, None])
     return floats(np.log(np.stack(both, axis=-1)))
