@@ -43,7 +43,7 @@ class Antiderivative:
         edges = np.unique(floats(knots))
         edges = edges[np.isfinite(edges)]
         start, width = edges[:-1], np.diff(edges)
-        starts, parts = [edges[-1:]], [np.zeros(1)]
+        starts, widths, parts = [edges[-1:]], [np.full(1, np.inf)], [np.zeros(1)]
         with np.errstate(all="ignore"):
             whole = panel_integral(function, start, width)
             allowed = tolerance * (
@@ -55,12 +55,14 @@ class Antiderivative:
                 again = abs(halves.sum(axis=0) - whole) > allowed
                 again &= (width[0] > 1e-14 * abs(start[0])) & (depth > 0) & (again.sum() < _MOST_PANELS)
                 starts.append(start[:, ~again].ravel())
+                widths.append(width[:, ~again].ravel())
                 parts.append(halves[:, ~again].ravel())
                 if not again.any():
                     break
                 start, width, whole = (array[:, again].ravel() for array in (start, width, halves))
                 allowed = np.tile(allowed[again], 2)
-        order = np.argsort(np.concatenate(starts), kind="stable")
+        # Half of a panel between neighbouring floats starts where the next panel does, and must come first.
+        order = np.lexsort((np.concatenate(widths), np.concatenate(starts)))
         self.knots: Floats = np.concatenate(starts)[order]
         sums = np.cumsum(np.concatenate(parts)[order])
         self._before = np.append(0.0, sums[:-1])

@@ -165,7 +165,11 @@ def _verified(
     check = None
     if math.isfinite(estimate + error) and not one_cycle > 0.25:
         check = verification(model.goal.metric, getattr(metrics, model.goal.metric), estimate, error, cycles)
-    if check is None or (not check.agrees and 0 < failures < 100 * RAREST):
+    # Neither failures this rare nor lives this long turn up in a run, so their absence proves nothing.
+    law = model.law
+    long_tail = law.restricted_mean(law.quantile(1 - 1 / cycles)) < 0.999 * law.expectation()
+    unseen = 0 < failures < 100 * RAREST or (long_tail and (choice.count > 0 or choice.time == math.inf))
+    if check is None or (unseen and not check.agrees):
         warnings.append(
             not_verified("a few rare cycles outweigh the rest, so a simulation settles too slowly")
         )

@@ -43,7 +43,16 @@ class Replay:
             self.rng.random(size) < 0.7, self.hazards(self.everyone), RAREST ** self.rng.random(size)
         )
         extra = ((drawn >= RAREST) & (drawn <= 1)) / (drawn * -np.log(RAREST))
-        self.weight = 1 / (0.7 + 0.3 * extra * np.exp(drawn))
+        self.weight /= 0.7 + 0.3 * extra * np.exp(drawn)
+        return drawn
+
+    def attempts(self, success: float) -> Ints:
+        """Everyone's attempts up to the first success, with long runs drawn often and weighted down."""
+        if success == 1:
+            return np.ones_like(self.everyone)
+        stubborn = 1 - (1 - success) ** 0.2
+        drawn = self.rng.geometric(np.where(self.rng.random(self.everyone.size) < 0.9, success, stubborn))
+        self.weight /= 0.9 + 0.1 * stubborn / success * (1 - success) ** (-0.8 * (drawn - 1))
         return drawn
 
     def operate(self, who: Ints, time: Floats | float) -> None:

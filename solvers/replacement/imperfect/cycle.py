@@ -126,7 +126,7 @@ class ImperfectMaintenance(RepairsFirst[ImperfectMaintenanceRequest, ImperfectMa
     def replay(self, choice: Choice, run: Replay) -> None:
         spec, who = self.spec, run.everyone
         first = self.replay_repairs(choice.count, run)
-        tries = run.rng.geometric(spec.perfect_probability, who.size)
+        tries = run.attempts(spec.perfect_probability)
         run.cost += tries * spec.costs.preventive
         left, hazard, shrunk = floats(tries * choice.time), run.early_hazards(), 1.0
         run.operate(who, left)

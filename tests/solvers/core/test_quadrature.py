@@ -22,6 +22,11 @@ def test_antiderivative_is_relatively_accurate_from_its_start():
     assert integral(t) == pytest.approx(-np.expm1(-t), rel=1e-13, abs=0)
 
 
+def test_knots_a_rounding_apart_do_not_count_a_panel_twice():
+    knots = [0, np.nextafter(1.0, 0), 1, 3]
+    assert Antiderivative(np.ones_like, knots)([1.5, 2.5]) == pytest.approx([1.5, 2.5])
+
+
 @pytest.mark.parametrize(
     ("law", "square"),
     [
