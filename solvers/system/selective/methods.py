@@ -14,7 +14,7 @@ from solvers.system.selective.tree import Tree
 from solvers.system.system import Flags
 
 # By attempt: the share of `Effort.points` to which sets are thinned, or the multiple to which they may grow.
-_THINNED = {0: 0.06, 2: 0.4}
+_THINNED = {0: 0.06, 2: 0.4, 4: 4}
 _ROOMIER = {1: 12, 5: 144}
 _MOST_WORK = 600_000_000
 _MOST_LISTED = 1024

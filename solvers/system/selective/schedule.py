@@ -26,9 +26,9 @@ class Schedule(NamedTuple):
     """No schedule is shorter. It equals `duration` when that is proved."""
 
 
-def grain_of(durations: Floats) -> float:
-    """A step of which every duration is a whole multiple, or 0 if there is no coarse one."""
-    values = np.unique(durations[durations > 0])
+def grain_of(amounts: Floats) -> float:
+    """A step of which every amount is a whole multiple, or 0 if there is no coarse one."""
+    values = np.unique(amounts[amounts > 0])
     if not len(values):
         return 0.0
     step, noise = float(values[0]), 1e-7 * float(values[-1])

@@ -16,7 +16,7 @@ from solvers.system.selective.methods import StageSolver
 from solvers.system.selective.schedule import grain_of
 from solvers.system.selective.situation import Rated, Situation
 from solvers.system.selective.stage import Stage
-from solvers.system.selective.terms import DURATION, HAZARD, TIE, Score, hazard_of
+from solvers.system.selective.terms import COST, DURATION, HAZARD, TIE, Score, hazard_of
 from solvers.system.system import Flags
 
 _REPAIRS = 6
@@ -42,6 +42,7 @@ class Search:
         self.situation, self.usable, self.effort, self.tally = situation, usable, effort, tally
         self.lengths = np.unique(np.append(situation.options.duration[usable], 0.0))
         self.grain = grain_of(self.lengths) if situation.terms.crews < math.inf else 0.0
+        self.coin = grain_of(situation.options.cost[usable])
         self._solver = StageSolver(usable)
 
     def run(
@@ -53,7 +54,9 @@ class Search:
     ) -> Found:
         """The best plan by the axes of `ranking`. Ties that one contest leaves open go to another."""
         first = Contest(self.situation, control, self.effort, self.tally, limits, ranking, on_better)
-        first.strict = ranking[0] == DURATION
+        # Where many plans will tie, the objective is proved sooner without them.
+        coarse = 20 * self.coin > self.situation.options.cost[self.usable].max(initial=0.0)
+        first.strict = ranking[0] == DURATION or (ranking[0] == COST and bool(coarse))
         if not np.logical_or.reduceat(self.usable, self.situation.options.idle).all():
             return Found(None, True, math.inf)
         self._start(first)
@@ -81,7 +84,9 @@ class Search:
     def _hold(self, contest: Contest) -> tuple[bool, float]:
         """Whether the contest ran to its end, and the least objective neither reached nor ruled out."""
         crews = self._crews(contest)
-        root = Stage(contest, 0.0, float(self.lengths[-1]), crews, self.grain if crews < math.inf else 0.0)
+        root = Stage(
+            contest, 0.0, float(self.lengths[-1]), crews, self.grain if crews < math.inf else 0.0, self.coin
+        )
         numbers, unproved, finished = count(1), [], True
         waiting = [((False, 0.0, 0), root)]
         while waiting:

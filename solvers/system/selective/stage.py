@@ -36,6 +36,8 @@ class Stage:
     """Infinite when the amount of work does not matter."""
     grain: float
     """A step of which every duration is a multiple, or 0."""
+    coin: float
+    """The same for every option's cost."""
     floor: float = 0.0
     """No plan of interest in the stage does better on the objective."""
     exhaustive: bool = False
@@ -90,13 +92,12 @@ class Stage:
         money = caps[COST] - terms.setup - terms.overrun_rate * float(terms.overrun(self.low))
         if duration < self.low:
             return -math.inf, 0.0, 0.0, 0.0
-        if self.crews == math.inf:
-            return money, math.inf, math.inf, caps[HAZARD] - self.margin[1]
-        duration -= self.margin[0]
-        if self.grain and duration < 1e15 * self.grain:
-            duration = min(duration, math.floor(duration / self.grain * (1 + 1e-15)) * self.grain * (1 + TIE))
-        free = max(terms.window * (1 + TIE), self.low) - self.margin[0] if terms.overrun_rate else math.inf
-        return money, min(free, duration) * self.crews, duration * self.crews, caps[HAZARD] - self.margin[1]
+        free = work = math.inf
+        if self.crews < math.inf:
+            free = work = _whole(duration - self.margin[0], self.grain) * self.crews
+            if terms.overrun_rate:
+                free = min(work, (max(terms.window * (1 + TIE), self.low) - self.margin[0]) * self.crews)
+        return money if free < work else _whole(money, self.coin), free, work, caps[HAZARD] - self.margin[1]
 
     def rows(self, caps: Score | None = None) -> Floats:
         """The caps as linear limits on totals. Four rows of (three weights, limit); a limit may be infinite.
@@ -143,3 +144,10 @@ class Stage:
             else:
                 high = middle
         self.floor = low
+
+
+def _whole(limit: float, step: float) -> float:
+    """The limit, lowered to the greatest sum of whole steps within it."""
+    if not 0 < limit < 1e11 * step:
+        return limit
+    return min(limit, math.floor(limit / step * (1 + TIE / 4)) * step * (1 + TIE))
