@@ -65,7 +65,7 @@ class LotSizingRequest(Spec):
     preparation_time: NonNegative = 0.0
     """Time from the drift to the start of the restoration. Unit: time."""
     costs: LotSizingCosts
-    """What each thing costs."""
+    """The prices; those left out are 0."""
     method: Literal["exact", "mean_value"] = "exact"
     """`exact` averages the cost over the time of the drift; `mean_value` takes the cost at its mean."""
     policy: LotSizingPolicy | None = None

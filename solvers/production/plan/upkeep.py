@@ -109,7 +109,8 @@ def _settle(trial: Trial, precision: float, control: Control, *twins: Trial) -> 
         overdue = trial.steps * (precision / 0.001) ** 2 / _PATIENCE
         each = precision * max(1.0, overdue) ** 1.5
         precise = standard_error(shares.sum(axis=1)) <= precision * failures.sum() and all(
-            standard_error(s) <= each * a for s, a in zip(shares.T, failures, strict=True)
+            standard_error(s) <= each * max(a, failures.mean() / 4)
+            for s, a in zip(shares.T, failures, strict=True)
         )
         if precise and (trial.count >= _ENOUGH_HORIZONS or trial.steps >= _ENOUGH_STEPS):
             return True

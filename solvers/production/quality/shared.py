@@ -21,7 +21,7 @@ from solvers.core.simulation.profiles import profiles
 from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import CALL_STEPS, COST, SimulatedSpec, Simulation
 from solvers.core.simulation.search import Outcome
-from solvers.core.spec import SMALLEST, Model, NonNegative
+from solvers.core.spec import LARGEST, SMALLEST, Model, NonNegative
 from solvers.production.common import ProductionCostRates, finite_mean
 
 DecisionT = TypeVar("DecisionT", bound=Decision[Any, Any])
@@ -186,7 +186,7 @@ def completed(
     spec: SimulatedSpec,
     control: Control,
 ) -> DecisionT:
-    """The result with its baseline and curves, and with a word on `verify`."""
+    """The result with its baseline, its curves and a word on `verify`. The first axis is the buffer."""
     update: dict[str, Any] = {}
     warnings: list[Notice] = list(result.warnings)
     description, values = alternative
@@ -206,7 +206,9 @@ def completed(
         warnings.append(envelope.not_verified("the answer is itself simulated, and `uncertainty` holds it"))
     if spec.curves:
         cost = outcome.estimate.rate()
-        update["curves"], late = profiles(model, axes, outcome.values, cost, control, spec.seed)
+        buffer, reach = axes[0], 3 * outcome.values[0] or 3 * axes[0].offset
+        shown = [replace(buffer, high=min(reach, LARGEST), log=False), *axes[1:]]
+        update["curves"], late = profiles(model, shown, outcome.values, cost, control, spec.seed)
         warnings += late
     solver = control.info(result.solver.method, finished=outcome.finished)
     return result.model_copy(update=update | {"warnings": warnings, "solver": solver})

@@ -19,6 +19,7 @@ from solvers.production.quality.buffer.schema import QualityBufferRequest
 from solvers.production.quality.shared import TOLERANCE, priced
 
 _EARLY_READINGS = 64
+_JUST_SHORT = 1 - 1e-4
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class _SteppedAxis(Axis):
 
     def value(self, place: float) -> float:
         value = super().value(place)
-        cliff = round(value / self.step) * self.step * (1 - 1e-4)
+        cliff = round(value / self.step) * self.step * _JUST_SHORT
         close = abs(value - cliff) < min(0.04 * value, 0.2 * self.step)
         return cliff if close and self.low < min(value, cliff) and max(value, cliff) < self.high else value
 
@@ -117,9 +118,12 @@ def axes_and_starts(spec: QualityBufferRequest) -> tuple[list[Axis], list[Point]
         Axis("buffer_threshold", 0.0, top, most=top, log=True, offset=knee),
         interval,
     ]
+    intervals = [interval.value(interval.place(run / readings)) for readings in (8, 3, 1, 25)]
+    if isinstance(process, GrowingRejects):
+        intervals += [steps * process.step * _JUST_SHORT for steps in (1, 2, 3)]
     starts: list[Point] = [
-        (stock, late, share * late, run / readings)
-        for readings in (8, 3, 1, 25)
+        (stock, late, share * late, between)
+        for between in intervals
         for stock, share in ((demand * shortest, 0.0), (0.0, 0.0), (demand * shortest, 0.7))
     ]
     return axes, starts

@@ -52,9 +52,9 @@ class QualityBufferRequest(SimulatedSpec):
     overhaul_threshold: Threshold = 1.0
     """Reading from which a stop is an overhaul. Unit: fraction."""
     durations: QualityDurations = QualityDurations()
-    """How long the machine stops."""
+    """How long each kind of stop lasts; 0 if left out."""
     costs: QualityBufferCosts
-    """What each thing costs."""
+    """The prices; those left out are 0."""
     policy: QualityBufferPolicy | None = None
     """Decisions to hold fixed."""
     bounds: QualityBufferBounds | None = None

@@ -76,9 +76,9 @@ class QualityLotsRequest(SimulatedSpec):
     overhaul_threshold: Threshold = 1.0
     """Reject rate of a lot that calls for an overhaul. Unit: fraction."""
     durations: QualityDurations = QualityDurations()
-    """How long the machine stops."""
+    """How long each kind of stop lasts; 0 if left out."""
     costs: QualityCosts
-    """What each thing costs."""
+    """The prices; those left out are 0."""
     policy: QualityLotsPolicy | None = None
     """Decisions to hold fixed."""
     bounds: QualityLotsBounds | None = None
