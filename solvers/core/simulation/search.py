@@ -113,7 +113,7 @@ def search(
             raise EndlessError(model.endless, "/policy")
         field = _screen(race, [best, *given, *spread], race.steps + effort * 20e6)
         for done, (level, keep, first, last, millions) in enumerate(_ROUNDS):
-            field = _leaders(race, axes, field + given, level, keep)
+            field = _leaders(race, axes, field, given, level, keep)
             best = field[0]
             if show:
                 show(best, (done + 1) / (len(_ROUNDS) + 1))
@@ -148,15 +148,27 @@ def _screen(race: Race, points: list[Point], until: float) -> list[Point]:
     return sorted(ranks, key=ranks.__getitem__)[: max(8, len(ranks) // 4)]
 
 
-def _leaders(race: Race, axes: Sequence[Axis], field: list[Point], level: int, keep: int) -> list[Point]:
+def _leaders(
+    race: Race, axes: Sequence[Axis], held: list[Point], given: list[Point], level: int, keep: int
+) -> list[Point]:
     """The best policies, leaving out those close to a better one or with no hope of catching up."""
-    ranked = sorted(dict.fromkeys(field), key=lambda point: race.score(point, level).rank)
-    apart = (0.2, 0.1)[level] if level < 2 else 0.04
-    leaders = ranked[:1]
-    for point in ranked[1:]:
-        gap, error = race.gap(point, ranked[0], level)
-        hopeful = gap < math.inf if level < 2 else gap <= 3 * error + 0.02 * race.score(ranked[0], level).cost
-        if len(leaders) < keep and hopeful and all(_distance(axes, point, p) > apart for p in leaders):
+
+    def hopeful(points: list[Point], at: int) -> list[Point]:
+        ranked = sorted(points, key=lambda point: race.score(point, at).rank)
+        margin = (math.inf, 0.15, 0.02)[min(at, 2)] * (race.score(ranked[0], at).cost or 1.0)
+        gaps = [race.gap(point, ranked[0], at) for point in ranked[1:]]
+        near = [gap < math.inf and gap <= 3 * error + margin for gap, error in gaps]
+        return [ranked[0], *itertools.compress(ranked[1:], near)]
+
+    # Each level costs four times the last, so only those still in the running get to it.
+    field = held + given
+    for at in range(level + 1):
+        # The last round's policies keep their place: small samples may have missed a rare costly event.
+        field = hopeful(list(dict.fromkeys(field + (held if at == level else []))), at)
+    apart = (0.2, 0.1, 0.04)[min(level, 2)]
+    leaders: list[Point] = []
+    for point in field:
+        if len(leaders) < keep and all(_distance(axes, point, other) > apart for other in leaders):
             leaders.append(point)
     return leaders
 

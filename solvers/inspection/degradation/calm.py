@@ -51,7 +51,9 @@ def best_calm(spec: WearRequest, axes: Sequence[Axis], control: Control) -> Answ
         )
 
     try:
-        intervals = _intervals(spec, axes[0])
+        # Intervals whose inspections alone cost more than the first guess are out of the running.
+        shortest = min(spec.costs.inspection / (costs[start] or 1.0), start[0])
+        intervals = [t for t in _intervals(spec, axes[0]) if t >= shortest]
         scan = [min(((t, level) for level in _levels(spec, axes[1], t)), key=cost) for t in intervals]
         heights = [math.inf, *map(cost, scan), math.inf]
         dips = [point for i, point in enumerate(scan) if heights[i] > heights[i + 1] <= heights[i + 2]]
@@ -96,5 +98,5 @@ def _close_in(cost: Callable[[Point], float], axes: Sequence[Axis], point: Point
 
     start = np.array([axes[i].place(point[i]) for i in free])
     steps = np.diag([0.01 if axes[i].log else 0.04 for i in free]) * np.where(start > 0.5, -1, 1)
-    options = {"initial_simplex": [start, *(start + steps)], "xatol": 2e-6, "fatol": 1e-9, "maxfev": 250}
+    options = {"initial_simplex": [start, *(start + steps)], "xatol": 1e-5, "fatol": 1e-8, "maxfev": 250}
     optimize.minimize(relative, start, method="Nelder-Mead", options=options)

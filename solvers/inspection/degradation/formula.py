@@ -82,7 +82,8 @@ def _inspections(interval: float, level: float) -> float:
 
 def _renewal_density(interval: float, x: Floats) -> Floats:
     stride, shapes = _shapes(interval, x, 200)
-    terms = np.exp((shapes - 1) * np.log(x)[:, None] - x[:, None] - special.gammaln(shapes))
+    log_gamma = special.gammaln(shapes[0] if len(x) and (shapes[0] == shapes[-1]).all() else shapes)
+    terms = np.exp((shapes - 1) * np.log(x)[:, None] - x[:, None] - log_gamma)
     return floats((stride * terms.sum(axis=1) + np.exp(-x) / x * (stride**2 - interval**2) / 12) / interval)
 
 
@@ -92,6 +93,6 @@ def _downtime(interval: float, margins: Floats) -> Floats:
     edges = margins[:, None] + np.array([-8.0, -3, 0, 3, 8]) * root + np.array([0, 0, 0.3, 3, 20])
     edges = np.clip(edges, 0, interval)
     shapes, weights = gauss_rule(edges, 8)
-    return floats(
-        (weights * special.gammaincc(shapes, margins[:, None])).sum(axis=1) + interval - edges[:, -1]
-    )
+    used = weights > 0
+    weights[used] *= special.gammaincc(shapes[used], np.broadcast_to(margins[:, None], used.shape)[used])
+    return floats(weights.sum(axis=1) + interval - edges[:, -1])

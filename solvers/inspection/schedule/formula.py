@@ -63,6 +63,8 @@ def overrun(delay: Law, lead: Floats) -> Floats:
     lead = np.maximum(lead, 0.0)
     with np.errstate(invalid="ignore"):
         down = lead - delay.restricted_mean(lead)
+    if not np.isfinite(down).all():
+        raise OverflowError("the mean downtime is out of range")
     return np.where(down > 1e-15 * lead, down, 0.0)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from solvers.inspection.schedule.formula import Formula, Rates, extent
 
 MOST_LAWS = 400
 _CUT_STEPS = 100_000
+_ROUGH_CUT_STEPS = 1500
 _ENDLESS = "This schedule has too many inspections that replace something to simulate; send one interval."
 _COLUMNS = {
     "inspections": kernel.INSPECTIONS,
@@ -50,22 +51,27 @@ class Simulator:
         )
         self._means = floats([extent(c.time_to_alert)[3] for c in spec.components])
 
-    def cycles(self, intervals_of: Callable[[Floats], Sequence[float] | None]) -> Simulation:
+    def cycles(
+        self, intervals_of: Callable[[Floats], Sequence[float] | None], rough: bool = False
+    ) -> Simulation:
         """Cycles between restarts of the schedule that the values stand for; None rules them out.
 
         With many components a restart may take astronomically long. A cycle that has gone on for very long
         is on the last interval and has forgotten its start, so the periodic formula gives its remainder.
+        `rough`, for searches, gives up on a cycle sooner and rounds the interval for the formula.
         """
-        periodic = cache(lambda last: self._formula.rough([last]))
+        unit = float(self._means.max()) or 1.0
 
         def run(values: Floats, key: int, first: int, rows: Floats, budget: int) -> tuple[int, int]:
             if (intervals := intervals_of(values)) is None:
                 return 0, 0
             dates, last = np.append(0.0, np.cumsum(intervals[:-1])), float(intervals[-1])
-            end = len(dates) + self._inspections_within(_CUT_STEPS, last)
+            end = len(dates) + self._inspections_within(_ROUGH_CUT_STEPS if rough else _CUT_STEPS, last)
             done, steps = self._cycles(dates, last, 0.0, end, key, first, rows, budget)
             if (cut := rows[:, kernel.CUT] > 0).any():
-                rates = periodic(last)
+                rates = self._formula.rough(
+                    [unit * 1.03 ** round(math.log(last / unit, 1.03)) if rough else last]
+                )
                 amounts = [1.0, self._formula.cost(rates), *(getattr(rates, name) for name in _COLUMNS)]
                 rows[np.flatnonzero(cut)[:, None], [LENGTH, COST, *_COLUMNS.values()]] += (
                     floats(amounts) / rates.restarts

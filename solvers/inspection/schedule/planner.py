@@ -10,25 +10,21 @@ import numpy as np
 from solvers.core.control import Control
 from solvers.core.envelope import on_bound, percent
 from solvers.core.errors import InputError
-from solvers.core.law import Floats, floats
 from solvers.core.result import Notice, Result, Status
 from solvers.core.search import log_grid
 from solvers.core.simulation.axes import Axis, bound_warnings
-from solvers.core.simulation.estimation import estimate
 from solvers.core.simulation.search import Outcome, optimise, search
 from solvers.core.spec import from_never, to_never
 from solvers.inspection.answers import Answer, Part, simulated
-from solvers.inspection.schedule.formula import Formula, Rates, extent
-from solvers.inspection.schedule.model import MOST_LAWS, Simulator, simulated_rates
+from solvers.inspection.schedule.formula import Formula, Rates
+from solvers.inspection.schedule.model import Simulator, simulated_rates
 from solvers.inspection.schedule.periodic import best_period, first_guess, interval_range, least
 from solvers.inspection.schedule.risk import allowed_intervals, given_risk, hazard_axis
 from solvers.inspection.schedule.single import best_dates
 from solvers.inspection.schedule.spec import ScheduleMetrics, SchedulePolicy, ScheduleRequest
+from solvers.inspection.schedule.uneven import RARELY, best_uneven, restart_share
 
 Found = Answer[SchedulePolicy, ScheduleMetrics]
-
-_RARELY = 0.01
-_MOST_BETWEEN = 12
 
 
 class Planner:
@@ -81,7 +77,7 @@ class Planner:
 
         def answer(outcome: Outcome) -> Found:
             metrics = self.formula.metrics(simulated_rates(outcome.estimate))
-            rare = _rare_restarts(sum(intervals[:-1]), metrics)
+            rare = _rare_restarts(sum(intervals[:-1]) / (metrics.cycle_length or math.inf))
             outcome = replace(outcome, values=tuple(intervals), warnings=outcome.warnings + rare)
             return simulated(self.spec.schedule.family, outcome, _policy(intervals, risk), metrics)
 
@@ -122,43 +118,18 @@ class Planner:
 
     def _restarts_rarely(self) -> list[Notice]:
         """A warning if, near the best period, components fall out of step for most of a cycle."""
-        life = min(extent(alert)[3] for alert, _ in self.formula.kinds) + self.periodic.values[0]
-        return _rare_restarts(life, self.periodic.metrics) if len(self.spec.components) > 1 else []
+        return _rare_restarts(restart_share(self.formula, self.periodic))
 
     def _best_uneven(self, most: int) -> Found:
         spec, periodic, period = self.spec, self.periodic, self.periodic.values[0]
         if len(spec.components) == 1:
             intervals, finished = best_dates(self._searcher, self.axis, period, most)
             return self._chosen(self.costed(intervals), finished)
-        if (rare := self._restarts_rarely()) or 2 * len(self.formula.kinds) > MOST_LAWS:
-            return replace(periodic, status="feasible", warnings=periodic.warnings + rare)
-        life = min(extent(alert)[1] + extent(delay)[1] for alert, delay in self.formula.kinds)
-        low, high = (
-            self.axis.clipped(min(period, life) / 20),
-            self.axis.clipped(max(4 * period, self.axis.high / 3)),
-        )
-        interval = replace(self.axis, low=low, high=high)
-        between = Axis("between", 0, min(most - 2, _MOST_BETWEEN), integer=True, log=True, offset=1)
-        axes = [between, interval, *[interval if most > 2 else interval.narrowed(period)] * 2, interval]
-        cycles = self.simulator.cycles(_uneven)
-        starts = [(0, first, period, period, period) for first in (period, life / 2, 0.8 * life)]
-        # The gain over a periodic schedule is often small, so the search looks closer than the answer needs.
-        values, finished = search(
-            cycles,
-            axes,
-            self._searcher.control,
-            spec.seed,
-            spec.precision / 4,
-            effort=0.7,
-            starts=starts,
-            show=lambda _, done: self.control.report(0.3 + 0.5 * done, "searching uneven schedules"),
-        )
-        trial = estimate(cycles, values, self._searcher.control, spec.seed + 1, spec.precision / 4)
-        finished &= trial.precise
-        if trial.rate() + trial.error() >= periodic.cost_rate * (1 - 1e-6):
-            found = replace(periodic, status="feasible")
+        values, finished = best_uneven(self._searcher, lambda: self.simulator, self.axis, periodic, most)
+        if values is None:
+            found = replace(periodic, status="feasible", warnings=periodic.warnings + self._restarts_rarely())
             return found if finished else found.interrupted()
-        return self._chosen(self.costed(_uneven(floats(values))), finished, exact=False)
+        return self._chosen(self.costed(values), finished, exact=False)
 
     def _best_risk(self) -> Found:
         spec, axis = self.spec, hazard_axis(self.spec)
@@ -181,7 +152,7 @@ class Planner:
         exact = self.formula.covers(allowed_intervals(spec, hazard) or ()) or bool(self._restarts_rarely())
         if not exact and finished and axis.free:
             (hazard,), finished = search(
-                self.simulator.cycles(lambda values: allowed_intervals(spec, values[0])),
+                self.simulator.cycles(lambda values: allowed_intervals(spec, values[0]), rough=True),
                 [axis],
                 self._searcher.control,
                 spec.seed,
@@ -198,18 +169,11 @@ def _policy(intervals: Sequence[float], risk: float | None) -> SchedulePolicy:
     return SchedulePolicy(intervals=[to_never(interval) for interval in intervals], risk=risk)
 
 
-def _uneven(values: Floats) -> list[float]:
-    """A first interval, some that change by a steady factor from an early to a late one, and a last."""
-    between, first, early, late, last = values.tolist()
-    return [first, *(early * (late / early) ** (i / max(between - 1, 1)) for i in range(int(between))), last]
-
-
-def _rare_restarts(head: float, metrics: ScheduleMetrics) -> list[Notice]:
-    share = head / (metrics.cycle_length or math.inf)
-    if share >= _RARELY:
+def _rare_restarts(share: float) -> list[Notice]:
+    if share >= RARELY:
         return []
     message = (
         "All components are so rarely replaced together that the schedule hardly ever restarts: its start "
-        f"covers under {percent(_RARELY)} of the time, so only the last interval matters."
+        f"covers under {percent(RARELY)} of the time, so only the last interval matters."
     )
     return [Notice(code="rarely_restarts", message=message)]

@@ -122,7 +122,7 @@ def _curves(planner: Planner, best: Found) -> tuple[list[Curve], list[Notice]]:
 
     if len(intervals) > 1 and best.uncertainty and not rare:
         curves, notices = profiles(
-            planner.simulator.cycles(schedule),
+            planner.simulator.cycles(schedule, rough=True),
             axes,
             tuple(values),
             best.cost_rate,
