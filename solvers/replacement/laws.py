@@ -47,7 +47,8 @@ def repair_grid(law: Law, shortest: float = 1.0, longest: float = 1e6) -> Floats
     multiples of a life."""
     ages, middle = landmarks(law), median(law)
     late = law.inverse_hazard(2.0 ** np.arange(6, 80))
-    between = log_grid(max(ages[0], 1e-6 * middle) * shortest, middle * longest, per_decade=8)
+    first = min(max(ages[0], 1e-6 * middle), middle / 2)
+    between = log_grid(first * shortest, middle * longest, per_decade=8)
     periods = np.concatenate([ages, late, between])
     return confined(np.append(periods[periods < _LONGEST], [0.0, np.inf]), None)
 

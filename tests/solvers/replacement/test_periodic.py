@@ -56,6 +56,12 @@ def test_a_hazard_that_fades_only_in_the_limit_draws_a_warning():
     assert not periodic(lifetime=law, bounds={"period": [0, 200]})["warnings"]
 
 
+@pytest.mark.parametrize("model", ["minimal", "perfect"])
+def test_a_constant_life_is_replaced_just_in_time(model):
+    result = periodic(lifetime=40, repair={"model": model}, costs={"preventive": 1, "repair": 4})
+    assert 40 - 1e-6 < result["policy"]["period"] < 40
+
+
 def test_kijima1_matches_a_long_simulation():
     result = periodic(repair={"model": "kijima1", "age_factor": 0.5}, policy={"period": 300})
     assert result["metrics"]["cost_rate"] == pytest.approx(0.10949946, rel=1e-3)
