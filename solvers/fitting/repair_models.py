@@ -1,24 +1,27 @@
 """Weibull lives under five models of what a repair does, fitted on arrays."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Literal, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from solvers.core.control import Control
 from solvers.core.distributions import Weibull
 from solvers.core.law import Floats, floats
 from solvers.fitting import kernels
-from solvers.fitting.inference import NoFitError, aicc
+from solvers.fitting.inference import NoFitError, OutOfTimeError, aicc
 from solvers.fitting.weibull import NO_FAILURE, WeibullEstimate, estimate_from_logs
 
 RepairModel = Literal["perfect", "minimal", "kijima1", "kijima2", "quasi_renewal"]
 REPAIR_MODELS: tuple[RepairModel, ...] = get_args(RepairModel)
 
 _KERNEL = {"kijima2": kernels.KIJIMA2, "quasi_renewal": kernels.QUASI_RENEWAL}
+_LONG = 5000
 _FIXED = {"perfect": 0.0, "minimal": 1.0}
 # The likelihood changes fastest near both ends: a factor of 1 / n, or 1 - 1 / n, already matters.
 _AGE_FACTORS = floats(
@@ -34,23 +37,34 @@ class RepairHistory:
 
     rows: Floats
     """For each life: its length, 1 if it ended in a failure, and the repairs since the asset was new."""
+    control: Control | None = None
+    """Stops the search for a factor in a history so long that it would otherwise be waited for."""
 
     @classmethod
-    def of(cls, intervals: Sequence[ArrayLike], running: Sequence[float] | None = None) -> "RepairHistory":
+    def of(
+        cls, intervals: Sequence[Sequence[float]], running: Sequence[float] | None = None
+    ) -> "RepairHistory":
         """From each asset's times between failures, the first from new, and its time since the last.
 
         An asset that is renewed from time to time counts as a new asset after each renewal.
         """
-        rests = [0.0] * len(intervals) if running is None else running
-        parts = [np.empty((0, 3))]
-        for lengths, rest in zip(intervals, rests, strict=True):
-            lives = np.append(lengths, rest) if rest > 0 else floats(lengths)
-            order = np.arange(lives.size)
-            parts.append(np.column_stack([lives, order < lives.size - (rest > 0), order]))
-        rows = np.concatenate(parts)
+        sizes = np.array([len(lengths) for lengths in intervals], dtype=np.intp)
+        ends = np.cumsum(sizes)
+        lives = np.fromiter(chain.from_iterable(intervals), dtype=float)
+        done = np.column_stack(
+            [lives, np.ones(lives.size), np.arange(lives.size) - np.repeat(ends - sizes, sizes)]
+        )
+        rests = np.zeros(sizes.size) if running is None else floats(running)
+        unfinished = np.column_stack([rests, np.zeros(sizes.size), sizes])
+        rows = np.insert(done, ends[rests > 0], unfinished[rests > 0], axis=0)
         if (rows[:, 0] <= 0).any():
             raise NoFitError("a time of 0 between failures fits no law of life; count the two as one failure")
         return cls(rows)
+
+    def heed(self) -> None:
+        """Called before each pass of a search. Raises OutOfTimeError."""
+        if self.control and len(self.rows) > _LONG and self.control.should_stop():
+            raise OutOfTimeError
 
     @cached_property
     def failures(self) -> float:
@@ -110,11 +124,59 @@ def factor_grid(history: RepairHistory, model: RepairModel) -> Floats:
     return floats(_LIFE_CHANGES / history.rows[:, 2].max()) if model == "quasi_renewal" else _AGE_FACTORS
 
 
-def profile_of(history: RepairHistory, model: RepairModel) -> Callable[[float], float]:
+class Profile:
     """The greatest log-likelihood as a function of the age factor, or of the log of the life factor."""
-    rows, code = history.rows, _KERNEL.get(model, kernels.KIJIMA1)
-    logs, ones = np.empty((len(rows), 2)), np.ones(len(rows))
-    return lambda place: kernels.profile(code, float(place), rows, history.failures, logs, ones, 1.5)[1]
+
+    def __init__(self, history: RepairHistory, model: RepairModel) -> None:
+        self._history, self._code = history, _KERNEL.get(model, kernels.KIJIMA1)
+        self._work = np.empty((len(history.rows), 2)), np.ones(len(history.rows))
+        self.shape = 1.0
+        """The best shape at the last factor, from which the search at the next one starts."""
+
+    def __call__(self, place: float) -> float:
+        history = self._history
+        history.heed()
+        self.shape, value = kernels.profile(
+            self._code, float(place), history.rows, history.failures, *self._work, self.shape
+        )
+        return value
+
+
+def _best_factor(profile: Profile, grid: list[float]) -> tuple[float, float]:
+    """The factor of greatest likelihood, and its shape. Every peak on the grid is climbed."""
+    values, shapes = zip(*[(profile(place), profile.shape) for place in grid], strict=True)
+    best, best_value, shape_at_best = grid[0], -math.inf, 1.0
+    for i, shape in enumerate(shapes):
+        left, right = max(i - 1, 0), min(i + 1, len(grid) - 1)
+        if values[i] < values[right] or (i > 0 and values[i] <= values[left]):
+            continue
+        a, b, c, fa, fb, fc = grid[left], grid[i], grid[right], values[left], values[i], values[right]
+        tolerance = 1e-6 * (c - a)
+        profile.shape = at_peak = shape
+        # Parabolic steps, with a golden-section step whenever two of them fail to halve the bracket.
+        last = before_last = math.inf
+        while c - a > 4 * tolerance:
+            p, q = (b - a) * (fb - fc), (b - c) * (fb - fa)
+            step = ((b - c) * q - (b - a) * p) / (2 * (p - q) or math.nan)
+            wide = c - b if c - b > b - a else a - b
+            if b in (a, c):
+                step = 0.02 * wide
+            elif not a < b + step < c or c - a > before_last / 2:
+                step = 0.382 * wide
+            if abs(step) < tolerance:
+                step = math.copysign(tolerance, wide)
+            last, before_last = c - a, last
+            value = profile(b + step)
+            if value > fb:
+                a, fa, c, fc = (b, fb, c, fc) if step > 0 else (a, fa, b, fb)
+                b, fb, at_peak = b + step, value, profile.shape
+            elif step > 0:
+                c, fc = b + step, value
+            else:
+                a, fa = b + step, value
+        if fb > best_value:
+            best, best_value, shape_at_best = b, fb, at_peak
+    return best, shape_at_best
 
 
 def fit_repair_model(history: RepairHistory, model: RepairModel) -> RepairEstimate:
@@ -132,10 +194,7 @@ def fit_repair_model(history: RepairHistory, model: RepairModel) -> RepairEstima
     if history.failures < 4 or not rows[:, 1] @ rows[:, 2]:
         raise NoFitError("the effect of a repair needs 4 or more failures, some of them after a repair")
     grid = factor_grid(history, model)
-    work = np.empty((len(rows), 2)), np.ones(len(rows))
-    factor, shape = kernels.best_factor(
-        _KERNEL.get(model, kernels.KIJIMA1), grid, rows, history.failures, *work
-    )
+    factor, shape = _best_factor(Profile(history, model), grid.tolist())
     if model == "quasi_renewal":
         if not grid[0] < factor < grid[-1]:
             raise NoFitError("the likelihood has no peak at any life factor")

@@ -1,24 +1,17 @@
 """Which shape a history file has, and which column serves which purpose."""
 
 import re
-from collections.abc import Mapping, Sequence
-from itertools import islice
 
-from app.intake.history.headers import CENSORED, ENDS, LABOUR, ROLES, STARTS, TIMES_OF_DAY
+from app.intake.history import contents, times
+from app.intake.history.headers import LABOUR, ROLES, Found
 from app.intake.history.kinds import is_mark
 from app.intake.history.options import HistoryOptions
-from app.intake.table import Sheet, ask_for_column, column_named, find_columns, is_blank, key_of
+from app.intake.table import Sheet, ask_for_column, column_named, find_columns, key_of
 from app.intake.table.columns import has_name
 from app.intake.table.words import shown, unit_in
 from solvers.core.errors import Fault, InputError
 from solvers.core.result import Notice
 
-Found = dict[str, int]
-
-_CLOCK = re.compile(
-    r"(?:1899-12-3\d[ T])?\d\d? ?[:hH] ?\d\d.{0,16}|\d\d? ?[AaPp][Mm]|"
-    r"[01](?:[.,]\d+(?:[eE]-\d+)?)?|[0-2]\d{5}"
-)
 _ORDERS_ONLY = (
     *("observed_from", "observed_until", "preventive_renews", "failure_types", "preventive_types"),
     *("end_column", "end_time_column", "type_column", "order_column"),
@@ -35,8 +28,8 @@ _AMOUNTS = re.compile("cost|cout|price|prix|amount|montant|cumul|descr|text|comm
 
 def columns_of(sheet: Sheet, options: HistoryOptions, questions: list[Fault]) -> Found:
     """The column of each role; `interval_column` is among them if a row is an interval."""
-    samples = [_sample(sheet, column) for column in range(len(sheet.header))]
-    clocks = [c for c, cells in enumerate(samples) if cells and all(map(_CLOCK.fullmatch, cells))]
+    samples = [sheet.sample(column) for column in sheet.paced(range(len(sheet.header)))]
+    clocks = [c for c, cells in enumerate(samples) if times.are_clocks(cells)]
     dated = {role: ROLES[role] for role in ("start_column", "end_column")}
     # A column called 'Panne' or 'Failure' may as well hold a description.
     misleading = [
@@ -59,23 +52,27 @@ def columns_of(sheet: Sheet, options: HistoryOptions, questions: list[Fault]) ->
     found = find_columns(sheet, dated, options, clocks)
     others = {role: names for role, names in ROLES.items() if role not in dated}
     found |= find_columns(sheet, others, options, [*misleading, *found.values()])
+    contents.drop_downtime_mark(options, found, samples)
+    typed = found.get("type_column")
     _choose_shape(sheet, options, found, questions)
     if "start_column" in found:
-        _add_times_of_day(sheet, options, found, clocks)
+        times.add_times_of_day(sheet, options, found, samples)
     _add_lesser_columns(sheet, options, found, samples)
     if pool is not None:
         found["pool_by"] = pool
+    if "interval_column" in found:
+        contents.add_outcomes(sheet, options, found, samples, typed)
+    else:
+        contents.add_types(sheet, options, found, samples)
+    contents.add_statuses(sheet, options, found, samples)
     if "asset_column" not in found and options.asset_column is None:
         _look_for_asset(sheet, found, questions)
     for option, role in _NEEDS.items():
         if getattr(options, option) is not None and role not in found:
             questions.append(ask_for_column(sheet, role, f"the values of {option}"))
-    return {role: found[role] for role in (*ROLES, "pool_by") if role in found}
-
-
-def _sample(sheet: Sheet, column: int) -> list[str]:
-    cells = (row[column].strip() for row in islice(sheet.rows, 5000) if column < len(row))
-    return list(islice((cell for cell in cells if not is_blank(cell)), 100))
+    if "start_column" in found and "interval_column" not in found:
+        times.warn_of_unused(sheet, options, found, samples)
+    return {role: found[role] for role in (*ROLES, *found) if role in found}
 
 
 def _choose_shape(sheet: Sheet, options: HistoryOptions, found: Found, questions: list[Fault]) -> None:
@@ -95,43 +92,19 @@ def _choose_shape(sheet: Sheet, options: HistoryOptions, found: Found, questions
         questions.append(Fault(question.pointer, question.detail + hint, question.choices))
 
 
-def _add_times_of_day(sheet: Sheet, options: HistoryOptions, found: Found, clocks: Sequence[int]) -> None:
-    """A column of clock times joins a date if it is named for it, or is plainly named and next to it."""
-    families: Mapping[str, Mapping[tuple[str, ...], tuple[str, ...]]] = {"start": STARTS, "end": ENDS}
-    for side, family in families.items():
-        date = found.get(f"{side}_column")
-        if getattr(options, f"{side}_time_column") is not None or (
-            side == "end" and "interval_column" in found
-        ):
-            continue
-        own = [names for names in family if date is not None and has_name(sheet.header[date], names)]
-        known = [name for names in own or family for name in (*family[names], *names)]
-        free = [column for column in clocks if column not in found.values()]
-        beside = [
-            column
-            for column in free
-            if column - 1 == date and has_name(sheet.header[column], (*known, *TIMES_OF_DAY))
-        ]
-        # A flag such as 'Completed' holds only 0 and 1, which also pass for times.
-        for column in beside + [column for column in free if has_name(sheet.header[column], known)]:
-            if set(_sample(sheet, column)) - {"0", "1"}:
-                found[f"{side}_time_column"] = column
-                break
-
-
 def _add_lesser_columns(
     sheet: Sheet, options: HistoryOptions, found: Found, samples: list[list[str]]
 ) -> None:
-    free = [column for column in range(len(sheet.header)) if column not in found.values()]
     if "breakdown_column" not in found and options.breakdown_column is None:
-        names = (*CENSORED, "event") if "interval_column" in found else ("breakdown",)
         # An empty Breakdown column says that no row is a failure.
-        for column in free:
-            if has_name(sheet.header[column], names) and all(map(is_mark, samples[column])):
+        for column, header in enumerate(sheet.header):
+            if column not in found.values() and has_name(header, ["breakdown"]) and not samples[column]:
                 found["breakdown_column"] = column
-        status = found.get("status_column")
-        if "interval_column" in found and status is not None and all(map(is_mark, samples[status])):
-            found.setdefault("breakdown_column", found.pop("status_column"))
+    if options.downtime_column is None:
+        # With a unit, as in 'Arrêt (h)', the name of the mark is that of a duration.
+        for column, header in enumerate(sheet.header):
+            if column not in found.values() and unit_in(header) and has_name(header, ("arrêt", "breakdown")):
+                found.setdefault("downtime_column", column)
     # Labour hours add up over people, so they stand for the repair time only when nothing else does.
     if not found.keys() & {"end_column", "end_time_column", "downtime_column", "repair_time_column"}:
         found |= find_columns(sheet, {"repair_time_column": LABOUR}, options)

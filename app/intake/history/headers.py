@@ -1,5 +1,8 @@
 """The column names of SAP PM, Maximo, Odoo and home-made sheets, in English and French; likeliest first."""
 
+Found = dict[str, int]
+"""The column of each role, by the option that names it."""
+
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
@@ -9,10 +12,9 @@ def _names(text: str) -> tuple[str, ...]:
 STARTS = {
     _names(
         "malfunct start, malfunction start, malfunction start date, start of malfunction, ausvn, "
-        "début panne, "
-        "début de panne, début de la panne, date début panne, date de début de panne, failure start, "
-        "breakdown start, downtime start, failure date, date of failure, breakdown date, failed at, "
-        "date de panne, date panne, date de la panne, date de défaillance, faildate, failure time"
+        "début panne, date début panne, failure start, "
+        "breakdown start, downtime start, failure date, breakdown date, failed at, "
+        "date de panne, date de défaillance, date d'arrêt, début d'arrêt, date down, malf start, failure time"
     ): _names(
         "start malfn, malfunction start time, start of malfunctn, auztv, heure début panne, failure time, "
         "heure de panne, heure panne, start time, heure de début, heure début"
@@ -22,11 +24,12 @@ STARTS = {
     ),
     _names(
         "reportdate, reported date, date reported, reported, reported on, reported at, request date, "
-        "date de la demande, date de demande, date demande"
+        "date de demande, date de signalement, date de déclaration, date déclarée, faildate"
     ): _names("report time, reported time, request time, heure de la demande, heure de demande"),
-    _names("actual start, actual start date, actstart, act start, act start date, début réel"): _names(
-        "actual start time, act start time"
-    ),
+    _names(
+        "actual start, actual start date, actstart, act start, act start date, début réel, "
+        "date de début réelle"
+    ): _names("actual start time, act start time"),
     _names(
         "start, start date, start datetime, start date time, date start, started, started at, start at, "
         "start time, begin, début, date de début, date début, date et heure de début, heure de début, "
@@ -42,35 +45,41 @@ STARTS = {
 ENDS = {
     _names(
         "malfunct end, malfunction end, malfunction end date, end of malfunction, ausbs, fin panne, "
-        "fin de panne, fin de la panne, date fin panne, date de fin de panne, failure end, breakdown end, "
-        "downtime end, restored, restored at, remise en service, date de remise en service"
+        "date fin panne, malf end, failure end, breakdown end, downtime end, restored, restored at, date up, "
+        "remise en service, date de remise en service, date de redémarrage, fin d'arrêt"
     ): _names(
         "end malfn, malfn end, malfunction end time, end of malfunctn, auztb, heure fin panne, end time, "
         "heure de fin, heure fin"
     ),
-    _names("actual finish, actual finish date, actfinish, act finish, actual end, fin réelle"): _names(
-        "actual finish time, act finish time, actual end time"
-    ),
+    _names(
+        "actual finish, actual finish date, actfinish, act finish, actual end, fin réelle, date de fin réelle"
+    ): _names("actual finish time, act finish time, actual end time"),
     _names(
         "end, end date, end datetime, end date time, date end, ended, ended at, end at, end time, finish, "
         "finish date, finished, finished at, finish time, fin, date de fin, date fin, date et heure de fin, "
         "heure de fin, repaired, repaired at, repair date, completed, completed at, completed on, "
-        "completion date, completed date, date completed, close date, closed, closed at, closed date, "
-        "date closed, date de clôture, date clôture, date de fermeture"
-    ): _names("end time, time end, finish time, end hour, heure de fin, heure fin, completion time"),
+        "date de réparation, resolved, resolved at, resolved date, completion date, completn date, "
+        "completed date, close date, closed, closed at, closed date, date de clôture, date de fermeture"
+    ): _names("end time, finish time, end hour, heure de fin, completion time"),
 }
-TIMES_OF_DAY = _names("time, heure, hour, at")
+TIME_WORDS = {"time", "heure", "hre", "hour", "h", "t", "at"}
+DURATIONS = _names("duration, durée")
+CANCEL_MARKS = _names("cancelled, canceled, annulé, annulée, deleted, deletion flag, supprimé, loekz")
 LABOUR = _names("actlabhrs, actual labor hours, actual labour hours, labor hours, labour hours, actual work")
 CENSORED = _names("censored, censuré, suspended")
+_ASSETS = _names("asset, equipment, equip, eqpt, équipement, machine, engin, matériel, actif")
+_IDS = ("", *_names("num, number, id, no, n°, numéro, code, tag, ref"))
+_LABELS = _names("name, nom, description, désignation, libellé")
 
 ROLES = {
-    "asset_column": _names(
-        "asset, assetnum, asset id, asset number, asset no, asset code, asset tag, equipment, equipment id, "
-        "equipment number, equipment no, equipment code, equip, equnr, équipement, code équipement, "
-        "n° équipement, numéro d'équipement, machine, machine id, machine no, code machine, engin, matériel, "
-        "actif, asset name, equipment name, machine name, tag, tag number, vehicle, véhicule, component, "
-        "composant, functional loc, functional location, func loc, floc, tplnr, poste technique, unit id, "
-        "system, système, serial number, location"
+    "asset_column": (
+        *(f"{noun} {word}".strip() for noun in _ASSETS for word in _IDS),
+        "equnr",
+        *(f"{noun} {word}" for noun in _ASSETS for word in _LABELS),
+        *_names(
+            "tag, tag number, vehicle, véhicule, component, composant, functional loc, functional location, "
+            "func loc, floc, tplnr, poste technique, unit id, system, système, serial number, location"
+        ),
     ),
     "interval_column": _names(
         "time between failures, time between failure, tbf, hours between failures, days between failures, "
@@ -87,8 +96,10 @@ ROLES = {
     "downtime_column": _names(
         "downtime, downtimes, breakdown dur, breakdown duration, auszt, immobilisation, "
         "temps d'immobilisation, durée d'immobilisation, temps d'arrêt, durée d'arrêt, durée arrêt, "
-        "durée de panne, durée panne, durée de la panne, outage, outage duration, duration, durée"
-    ),
+        "durée de panne, durée panne, durée de la panne, outage, outage duration, total downtime, "
+        "hours down, heures d'arrêt"
+    )
+    + DURATIONS,
     "breakdown_column": _names(
         "breakdown, breakdown indicator, msaus, is breakdown, is failure, failed, panne, arrêt, failure"
     ),
@@ -100,11 +111,12 @@ ROLES = {
     ),
     "status_column": _names(
         "status, order status, work order status, wo status, system status, statut, statut système, état, "
-        "state, stage, étape, user status"
+        "state, stage, stage id, étape, user status"
     ),
     "order_column": _names(
         "notification, qmnum, avis, wonum, work order, work order number, work order id, work order no, wo, "
-        "wo number, order, order number, order id, order no, aufnr, ordre, ordre de travail, ot, n° ot"
+        "wo number, order, order number, order id, order no, aufnr, ordre, ordre de travail, ot, n° ot, "
+        "bt, n° bt, bon de travail"
     ),
     "site_column": _names("siteid, site"),
     "start_time_column": (),

@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.intake.history.headers import CENSORED
+from app.intake.history.headers import CANCEL_MARKS, CENSORED
 from app.intake.history.options import HistoryOptions
 from app.intake.table import Sheet, is_blank, key_of
 from app.intake.table.columns import has_name
@@ -19,22 +20,24 @@ from solvers.fitting.history.reading import HistoryValue, Meaning
 BLANK = "(blank)"
 _YES = re.compile("x|y|yes|true|t|1|10|o|oui|vrai|j|ja|wahr|[✓✔☑]")
 _NO = re.compile("blank|n|no|false|0|00|non|faux|nein|falsch|☐")
-_ENDED = re.compile("f|failed|failure|breakdown|panne|defaillance")
-_SURVIVED = re.compile("s|c|censored|censure|suspended|suspension|running|survived")
+_ENDED = re.compile("f|failed|failure|breakdown|(en)?panne|defaillan(ce|te?)")
+_SURVIVED = re.compile("s|c|censored|censure|suspended|suspension|running|survived|(in|en)service")
 # Whole codes, and the starts of words. Stems stop before an accent, which an export may have lost.
 _FAILURE = re.compile(
-    r"^(cm|em|bm|bd|mc|rm|cor)$|\b(corr|curati|breakd|break down|fail|fault|emerg|reactive|repair|unplanned|"
-    r"unscheduled|non planifi|panne|de? ?pann|de? ?faill|re? ?paration|palliati|malfunction)"
+    r"^(cm|em|bm|bd|mc|cor)$|\b(corr\b|correct|curati|breakd|break down|fail|fault|emerg|reactive|repair|"
+    r"unplanned|pannes?\b|de? ?pann|de? ?faill|re? ?paration|palliati|malfunction)"
 )
 _PREVENTIVE = re.compile(
-    r"^(pm|mp|ppm|prev)$|\b(pre? ?vent|syste? ?mati|(?<!non )planifi|planned|scheduled|routine|overhaul)"
+    r"^(pm|mp|ppm|prev)$|\b(pre? ?vent|syste? ?mati|planifi|planned|scheduled|routine|overhaul)"
 )
 _OTHER = re.compile(
     r"^(pdm|cal|insp|cp|mod|ev|cbm)$|\b(inspect|calibr|pre? ?dict|condition|lubri|graiss|clean|nettoy|"
-    r"improv|ame? ?lior|modif|project|projet|install|e? ?talonn|contro? ?le|travaux neufs)"
+    r"improv|ame? ?lior|modif|project|projet|install|e? ?talonn|contro? ?le|travaux neufs|finding|survey)"
 )
+_UNPLANNED = re.compile(r"\b(?:un ?|no[nt] ?)(?:planned|scheduled|planifi\w*|programm\w*)")
+_NEGATED = re.compile(r"\b(?:un|no|non|not|hors|sans|pas|without) [a-z]")
 _CANCELLED = re.compile(
-    r"^can$|\b(cancel|canc\b|cncl|annul|reject|rejet|refus|void|delet|dlfl|dlt\b|supprim|stornier|abandon)"
+    r"^can$|\b(cancel|canc\b|cncl|annul|reject|rejet|refus|void|delet|dlfl|dlt\b|tsup|supprim|stornier|abandon)"
 )
 
 
@@ -42,6 +45,22 @@ def is_mark(cell: str) -> bool:
     """Whether a cell says yes or no."""
     key = key_of(cell)
     return any(form.fullmatch(key) for form in (_YES, _NO, _ENDED, _SURVIVED))
+
+
+def says_failure(cell: str) -> bool:
+    """Whether a mark is a yes, or a word for a failure."""
+    return bool(_YES.fullmatch(key_of(cell)) or _ENDED.fullmatch(key_of(cell)))
+
+
+def says_outcome(cell: str) -> bool:
+    """Whether a cell says how a life ended, whatever its column is called."""
+    return bool(_ENDED.fullmatch(key_of(cell)) or _SURVIVED.fullmatch(key_of(cell)))
+
+
+def says_cancelled(cell: str, header: str) -> bool:
+    """Whether a status, or a mark in a column such as 'Cancelled', drops its order."""
+    marked = has_name(header, (*CANCEL_MARKS, "archive")) and _YES.fullmatch(key_of(cell))
+    return bool(marked or _CANCELLED.search(" ".join(words_of(cell))))
 
 
 class Kinds:
@@ -54,8 +73,11 @@ class Kinds:
         self.values: list[HistoryValue] = []
         everything = np.ones(len(sheet.rows), dtype=bool)
         self.cancelled = ~everything
-        if "status_column" in found:
-            self.cancelled = self._read("status_column", self._statuses) == "cancelled"
+        for role in found:
+            if role.startswith("status_column"):
+                self.cancelled = self.cancelled | (
+                    self._read(role, partial(self._statuses, role)) == "cancelled"
+                )
         self.failure, self.preventive = everything, ~everything
         if "breakdown_column" in found:
             self.failure = self._read("breakdown_column", self._marks) == "failure"
@@ -70,7 +92,7 @@ class Kinds:
         cells = self._sheet.cells(self._found[role])
         spelling: dict[str, str] = {}
         label = {}
-        for cell, _ in Counter(cells).most_common():
+        for cell, _ in self._sheet.paced(Counter(cells).most_common()):
             label[cell] = BLANK if is_blank(cell) else spelling.setdefault(key_of(cell[:200]), cell[:200])
         counts = Counter(
             label[cell] for cell, dropped in zip(cells, self.cancelled, strict=True) if not dropped
@@ -101,10 +123,11 @@ class Kinds:
             self._sheet.notices.append(Notice(code="value_not_found", message=message))
         return named
 
-    def _statuses(self, values: list[str]) -> dict[str, Meaning]:
+    def _statuses(self, role: str, values: list[str]) -> dict[str, Meaning]:
         dropped = self._listed("cancelled_statuses", values)
         if dropped is None:
-            dropped = {value for value in values if _CANCELLED.search(" ".join(words_of(value)))}
+            header = self._sheet.header[self._found[role]]
+            dropped = {value for value in values if says_cancelled(value, header)}
         return {value: "cancelled" if value in dropped else "kept" for value in values}
 
     def _marks(self, values: list[str]) -> dict[str, Meaning]:
@@ -130,7 +153,7 @@ class Kinds:
         meanings: dict[str, Meaning] = {}
         unknown = []
         for value in values:
-            guess = _guess(value)
+            guess = meaning_of(value)
             if value in (failures or ()):
                 meanings[value] = "failure"
             elif value in (preventive or ()):
@@ -161,9 +184,11 @@ class Kinds:
             self._questions.append(Fault("/preventive_types", opening + remedy, tuple(values[:200])))
 
 
-def _guess(value: str) -> Meaning | None:
+def meaning_of(value: str) -> Meaning | None:
     """What a type means everywhere; None for a code, or for mixed words such as 'planned repair'."""
-    words = " ".join(words_of(value))
+    words = _UNPLANNED.sub("unplanned", " ".join(words_of(value[:200])))
+    if _NEGATED.search(words):
+        return None
     failure, preventive = _FAILURE.search(words), _PREVENTIVE.search(words)
     if failure and (preventive or _OTHER.search(words)):
         return None

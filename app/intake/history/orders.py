@@ -1,21 +1,23 @@
 """Records from a file with a row for each work order."""
 
 import math
+import re
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from app.intake.history.rows import Record, Rows, known
-from app.intake.table import ask_for_column, is_blank, moment_of
-from app.intake.table.dates import DAY
+from app.intake.history.rows import SHORTENED, Record, Rows, known
+from app.intake.table import ask_for_column, moment_of
+from app.intake.table.clock import DAY
 from app.intake.table.words import shown
 from solvers.core.errors import Fault, InputError
 from solvers.core.law import Floats, floats
 from solvers.core.result import Notice
 
 _HOUR = 3600
+_NUMBERED = re.compile("[1-9]")
 
 
 @dataclass(slots=True)
@@ -59,8 +61,10 @@ class Orders:
         rows.leave_out(np.fmax(start.seconds, ends) < self.since, "before observed_from")
         downtimes, repair_times = rows.durations("downtime_column"), rows.durations("repair_time_column")
         columns = start.seconds, np.fmax(start.seconds, ends), ~np.isnan(ends), downtimes, repair_times
-        self._fields = list(zip(*(column.tolist() for column in (*columns, rows.kinds.failure)), strict=True))
+        fields = zip(*(column.tolist() for column in (*columns, rows.kinds.failure)), strict=True)
+        self._fields = list(rows.sheet.paced(fields))
         self._numbers = rows.sheet.cells(rows.found["order_column"]) if "order_column" in rows.found else None
+        self._distant_repeats: list[int] = []
 
     def written(self, seconds: float) -> str | None:
         """A moment in ISO 8601, in the file's zone if it has one."""
@@ -126,6 +130,9 @@ class Orders:
         """The record of each asset, also of those that never failed."""
         kept = self._rows.kept.tolist()
         records = {name: self._record([row for row in own if kept[row]]) for name, own in self.assets.items()}
+        what = "an order has the number of one over a week before it, and was dropped as a repeat; "
+        what += "if they are separate failures, set order_column to none."
+        self._rows.warn("repeated_numbers", sorted(self._distant_repeats), what)
         if self._rows.options.preventive_renews and not self._rows.kinds.preventive.any():
             message = "preventive_renews is set, but no order was read as preventive; see preventive_types."
             self._rows.sheet.notices.append(Notice(code="no_preventive_orders", message=message))
@@ -143,8 +150,8 @@ class Orders:
     def _merged(self, own: list[int], what: str) -> list[_Stop]:
         sheet = self._rows.sheet
         stops: list[_Stop] = []
-        seen = set()
-        for row in sorted(own, key=lambda row: self._fields[row][:2]):
+        seen: dict[str, float] = {}
+        for row in sheet.paced(sorted(own, key=lambda row: self._fields[row][:2])):
             stop = _Stop(*self._fields[row])
             number = self._numbers[row] if self._numbers else ""
             if stops and stop.start <= stops[-1].end:
@@ -156,11 +163,12 @@ class Orders:
                 )
                 last.repair_time = _larger(last.repair_time, stop.repair_time)
                 sheet.set_aside(sheet.lines[row], f"repeats or overlaps another {what}, and was joined to it")
-            elif number in seen and not is_blank(number):
+            elif number in seen and _NUMBERED.search(number) and not SHORTENED.fullmatch(number):
+                self._distant_repeats += [row] * (stop.start > seen[number] + 7 * DAY)
                 sheet.set_aside(sheet.lines[row], "repeats the number of an earlier order")
             else:
                 stops.append(stop)
-            seen.add(number)
+            seen[number] = stop.end
         return stops
 
     def _record(self, own: list[int]) -> Record:

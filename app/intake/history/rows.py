@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.intake.history.columns import columns_of
+from app.intake.history.durations import read_durations, spans_of
 from app.intake.history.kinds import Kinds
 from app.intake.history.options import HistoryOptions
-from app.intake.table import Dates, Sheet, is_blank, read_dates, read_hours, read_times_of_day
-from app.intake.table.dates import DAY
+from app.intake.table import Dates, Sheet, is_blank, read_dates, read_times_of_day
+from app.intake.table.clock import DAY
 from app.intake.table.words import cleaned, shown
 from solvers.core.errors import Fault, InputError
 from solvers.core.law import Floats
@@ -23,7 +24,8 @@ from solvers.core.result import Notice
 Record = dict[str, Any]
 """The fields of a HistoryAsset, without its id and pool."""
 
-_SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")
+SHORTENED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
+"""A long number whose last digits a spreadsheet has dropped."""
 
 
 @dataclass
@@ -51,9 +53,9 @@ class Rows:
         kinds = Kinds(sheet, found, options, questions)
         rows = cls(sheet, options, found, kinds, np.ones(len(sheet.rows), dtype=bool))
         with _asking(questions):
-            rows._read_durations()
-        with _asking(questions):
             rows._read_dates()
+        with _asking(questions):
+            rows._read_durations()
         if questions:
             raise InputError.of(questions)
         rows.leave_out(kinds.cancelled, "cancelled")
@@ -77,19 +79,13 @@ class Rows:
         return self.hours.get(role, np.full(len(self.kept), np.nan))
 
     def _read_durations(self) -> None:
+        spans = spans_of(self.dates)
         for role in ("interval_column", "downtime_column", "repair_time_column"):
             if role not in self.found:
                 continue
             column = self.found[role]
             name = self.sheet.header[column]
-            unit = self.sheet.unit(column) or self.options.time_unit or "hours"
-            self.units[name] = unit
-            if unit == "usage":
-                unit = "hours"
-                message = f"The column {shown(name)} counts use, not time: read 'hours' as its unit, "
-                message += "and disregard the availability."
-                self.sheet.notices.append(Notice(code="not_hours", message=message))
-            numbers = read_hours(self.sheet, column, unit)
+            numbers, self.units[name] = read_durations(self.sheet, self.options, role, column, spans)
             self.hours[role] = np.where(numbers.values < 0, np.nan, numbers.values)
             if role != "interval_column":
                 bad = sorted([*numbers.unreadable, *np.flatnonzero(numbers.values < 0).tolist()])
@@ -123,7 +119,7 @@ class Rows:
         for name, site in set(zip(names, sites, strict=True)):
             sites_of[name] |= {site} - {""}
         groups = defaultdict(list)
-        for row in np.flatnonzero(self.kept).tolist():
+        for row in self.sheet.paced(np.flatnonzero(self.kept).tolist()):
             name = names[row]
             groups[f"{sites[row]}/{name}"[:200] if len(sites_of[name]) > 1 else name].append(row)
         self._check_names(list(groups))
@@ -156,7 +152,7 @@ class Rows:
     def _check_names(self, names: list[str]) -> None:
         numbers = Counter(name.lstrip("0") for name in names if name.isdecimal())
         twins = [name for name in names if numbers[name.lstrip("0")] > 1]
-        if odd := twins or [name for name in names if _SHORTENED.fullmatch(name)]:
+        if odd := twins or [name for name in names if SHORTENED.fullmatch(name)]:
             message = (
                 f"A spreadsheet may have altered asset numbers such as {shown(odd[0])}, by dropping leading "
                 "zeros or digits. Each spelling was taken for one asset; check them."

@@ -1,10 +1,11 @@
 """Which column serves which purpose."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 
 from app.intake.table.sheet import Sheet, TableOptions
-from app.intake.table.words import cleaned, header_keys, key_of, shown
+from app.intake.table.words import cleaned, gist_of, header_keys, key_of, shown, words_of
 from solvers.core.errors import Fault, InputError, pointer_to, suggest
 
 Roles = Mapping[str, Sequence[str]]
@@ -16,8 +17,9 @@ _MOST_CHOICES = 200
 
 @cache
 def keys_of(name: str) -> frozenset[str]:
-    """The keys of a known header: as it is, and with its accented letters lost."""
-    return frozenset({key_of(name), key_of(name.encode("ascii", "ignore").decode())} - {""})
+    """The keys of a known header: as it is, with its accented letters lost, and its gist."""
+    lossy = name.encode("ascii", "ignore").decode()
+    return frozenset({key_of(name), key_of(lossy), gist_of(words_of(name))} - {""})
 
 
 def has_name(header: str, names: Iterable[str]) -> bool:
@@ -31,9 +33,9 @@ def find_columns(
 ) -> dict[str, int]:
     """The column of each role that has one: that which its option names, or else the likeliest header.
 
-    Case, accents, punctuation and a unit in the header do not matter. Empty columns are passed over, no
-    column is guessed for two roles (earlier roles choose first), and the option `none` turns a guess off.
-    The columns in `skip` are never guessed.
+    Case, accents, punctuation, the order of words and a unit in the header do not matter. Empty columns are
+    passed over, no column is guessed for two roles (earlier roles choose first), and the option `none` turns
+    a guess off. The columns in `skip` are never guessed.
     """
     given = {option: name for option in roles if (name := getattr(options, option, None)) is not None}
     found = {
@@ -41,11 +43,14 @@ def find_columns(
         for option, name in given.items()
         if name.lower() != NO_COLUMN or name in sheet.header
     }
-    keys = [() if c in skip else header_keys(name) for c, name in enumerate(sheet.header)]
+    holders = defaultdict(set)
+    for column, header in enumerate(sheet.header):
+        for key in () if column in skip else header_keys(header):
+            holders[key].add(column)
     faults = []
     for option, names in roles.items():
         for name in () if option in given else names:
-            matches = [c for c, key in enumerate(keys) if c not in found.values() and keys_of(name) & {*key}]
+            matches = sorted({c for key in keys_of(name) for c in holders[key]} - {*found.values()})
             filled = [column for column in matches[:10] if sheet.is_filled(column)]
             if len(filled) > 1:  # copies of one column leave nothing to ask
                 filled = sorted({tuple(sheet.cells(column)): column for column in reversed(filled)}.values())

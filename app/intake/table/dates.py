@@ -11,13 +11,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from app.intake.table.clock import DAY, clock_time
 from app.intake.table.sheet import Sheet
 from app.intake.table.words import is_blank, shown, words_of
 from solvers.core.errors import InputError
+from solvers.core.result import Notice
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
 
-DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_OF_EPOCH = 25_569
 _MONTH_NAMES = (
@@ -33,17 +34,11 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun|lun|mar|mer|jeu|ven|sam|dim)[a-z]*|st|nd|rd|th|er|at|a")
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
-_ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
-_TIME = re.compile(
-    r"(?P<hour>\d\d?)(?:(?::| ?h ?|\.(?=\d\d\.\d\d))(?P<minute>\d\d)"
-    r"(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?| ?h|(?= ?[ap]\.?m))"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>[a-z]{1,4})?"
-    r" ?(?:(?P<sign>[-+])(?P<east>[01]?\d):?(?P<part>[0-5]\d)?)?",
-    re.ASCII,
+_TIME_STARTS = re.compile(
+    r"(?:(?<=\d)t|,? (?:[-\u00e0] )?|(?<=^\d{4}-\d\d-\d\d)-|(?<=[a-z]\d{4}):)"
+    r"(?=\d\d?(?::\d| ?h| ?[ap]\.?m|\.\d\d\.\d\d(?!\d)))"
 )
-_PLAIN_TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d):([0-5]\d)")
-_TIME_STARTS = re.compile(r"(?:(?<=\d)t|,? )(?=\d\d?(?::\d| ?h| ?[ap]\.?m|\.\d\d\.\d\d(?!\d)))")
+_YEAR_LAST = re.compile(r"(.*) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _NO_DATE = re.compile(r"[0./\- :]+|(?:9999|1899|1900|0001)-.*|\d\d.\d\d.9999.*")
 
@@ -65,43 +60,64 @@ class Dates:
 def read_dates(sheet: Sheet, columns: Sequence[int], order: DateOrder | None) -> list[Dates]:
     """Columns that share one order of day and month. Unless it is given, the dates must show it."""
     texts = [sheet.cells(column) for column in columns]
-    parts = {cell: _split(cell) for cells in texts for cell in dict.fromkeys(cells)}
+    parts = {cell: _split(cell) for cells in texts for cell in sheet.paced(dict.fromkeys(cells))}
     day_texts = list(dict.fromkeys(day for day, _ in parts.values()))
     order = _order(day_texts, order)
-    days = {text: _day(text, order) for text in day_texts}
-    times = {text: _time(text) if text else (0.0, None) for text in {time for _, time in parts.values()}}
+    days = {text: _day(text, order) for text in sheet.paced(day_texts)}
+    if order and (swapped := _swapped(days)):
+        days |= swapped
+        message = (
+            "A spreadsheet has taken days for months: the dates up to the 12th were converted, as in "
+            f"{shown(next(iter(swapped)))}, and the later ones stayed text. The converted ones were swapped "
+            "back; to be sure, send the export as it was before it was opened."
+        )
+        sheet.notices.append(Notice(code="dates_swapped", message=message))
+    clocks = {time for _, time in parts.values()}
+    times = {text: clock_time(text) if text else (0.0, None) for text in sheet.paced(clocks)}
     zones = Counter(zone for _, text in parts.values() if (zone := times[text][1]) is not None)
     offset = zones.most_common(1)[0][0] if zones else None
     moments = {}
-    for cell, (day, time) in parts.items():
+    for cell, (day, time) in sheet.paced(parts.items()):
         seconds, zone = times[time]
         moments[cell] = days[day] + seconds + (0 if zone is None else (offset or 0) - zone)
     return [_collected(cells, moments, order, offset) for cells in texts]
 
 
 def read_times_of_day(sheet: Sheet, column: int) -> Dates:
-    """A column such as 14:30, 2:30 PM, 24:00:00, 143000 or 0.604, as seconds since midnight."""
+    """A column of `times_of_day`, as seconds since midnight."""
     cells = sheet.cells(column)
+    return _collected(cells, times_of_day(sheet, cells), None, None)
+
+
+def times_of_day(sheet: Sheet, cells: list[str]) -> dict[str, float]:
+    """Seconds since midnight of cells such as 14:30, 2:30 PM, 24:00:00, 143000, 14.30 or 0.604; else NaN."""
+    texts = {cell: _plain(cell) for cell in sheet.paced(set(cells))}
+    width = max((len(text) for text in texts.values() if text.isdecimal()), default=0)
+    dotted = all(re.fullmatch(r"\d\d?[.,][0-5]\d", text) for text in texts.values() if not is_blank(text))
+    dotted &= any(text[:2] not in ("0.", "0,") and not is_blank(text) for text in texts.values())
     seconds = {}
-    for cell in set(cells):
-        text = _plain(cell)
+    for cell, text in sheet.paced(texts.items()):
         if ":" in text[:3]:
-            seconds[cell] = _time(text)[0]
+            clock = text
+        elif text.isdecimal() and width in (4, 5, 6):  # a spreadsheet drops the leading zeros
+            clock = ":".join(re.findall("..", text.zfill(width + width % 2)))
+        elif dotted or re.fullmatch(r"pt\d+h\d+m\d+s", text):
+            clock = ":".join(re.findall(r"\d+", text))
         elif re.fullmatch(r"[01](?:[.,]\d+(?:e-\d+)?)?", text):
             share = float(text.replace(",", "."))
             seconds[cell] = round(share * DAY) if share <= 1 else np.nan
-        elif re.fullmatch(r"\d{6}", text):
-            seconds[cell] = _time(f"{text[:2]}:{text[2:4]}:{text[4:]}")[0]
+            continue
         else:
-            seconds[cell] = _time(_split(cell)[1] or text)[0]
-    return _collected(cells, seconds, None, None)
+            clock = _split(cell)[1] or text
+        seconds[cell] = clock_time(clock)[0]
+    return seconds
 
 
 def moment_of(text: str, like: Dates) -> float:
     """One date, such as an option, written in ISO form or as in a column; NaN if it cannot be read."""
     # In a query, the + of a zone arrives as a space.
     day, time = _split(re.sub(r"(T[\d:.]+) (?=\d\d:?\d\d$)", r"\1+", text.strip()))
-    seconds, zone = _time(time) if time else (0.0, None)
+    seconds, zone = clock_time(time) if time else (0.0, None)
     readings = {_day(day, order) for order in ([like.order] if like.order else ["day_first", "month_first"])}  # type: ignore[arg-type]
     valid = [reading for reading in readings if not np.isnan(reading)]
     shift = 0 if zone is None or like.offset is None else like.offset - zone
@@ -118,11 +134,13 @@ def _collected(
 
 
 def _plain(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell))[:80].lower()
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell))[:80].lower().lstrip("'")
 
 
 def _split(cell: str) -> tuple[str, str]:
     text = _plain(cell)
+    if text[:1].isalpha() and (late := _YEAR_LAST.fullmatch(text)):
+        return f"{late[1]} {late[3]}", late[2]
     match = _TIME_STARTS.search(text, 6)
     return (text[: match.start()], text[match.end() :]) if match else (text, "")
 
@@ -160,6 +178,23 @@ def _order(days: list[str], given: DateOrder | None) -> DateOrder | None:
     raise InputError(detail, "/date_order", fitting or orders[:2])
 
 
+def _swapped(days: dict[str, float]) -> dict[str, float]:
+    """Where a spreadsheet of the other order converted the dates that it could, their true days."""
+    typed, converted = [], {}
+    for text, seconds in days.items():
+        if seconds == seconds:
+            day = date.fromordinal(_EPOCH + int(seconds // DAY))
+            is_typed = bool((match := _NUMERIC.fullmatch(text)) and len(match[1]) < 3)
+            if is_typed != (day.day > 12):
+                return {}
+            if is_typed:
+                typed.append(text)
+            else:
+                converted[text] = _calendar(str(day.year), day.day, str(day.month)) + seconds % DAY
+    # Two days in five are the 12th or earlier, so chance seldom sorts many dates in this way.
+    return converted if min(len(converted), len(typed)) >= 5 else {}
+
+
 def _other(order: DateOrder) -> DateOrder:
     return "month_first" if order == "day_first" else "day_first"
 
@@ -175,7 +210,9 @@ def _day(text: str, order: DateOrder | None) -> float:
         return _calendar(third, int(second), first)
     if re.fullmatch(r"(19|20)\d{6}(t?\d{6}z?)?", text, re.ASCII):
         clock = text[8:].strip("tz") or "000000"
-        return _calendar(text[:4], int(text[4:6]), text[6:8]) + _time(":".join(re.findall("..", clock)))[0]
+        return (
+            _calendar(text[:4], int(text[4:6]), text[6:8]) + clock_time(":".join(re.findall("..", clock)))[0]
+        )
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):
         serial = float(text.replace(",", "."))
         return round((serial - _SERIAL_OF_EPOCH) * DAY) if 18_264 <= serial < 73_051 else np.nan  # 1950-2099
@@ -202,21 +239,3 @@ def _calendar(year: str, month: int, day: str) -> float:
         return (date(number, month, int(day)).toordinal() - _EPOCH) * DAY if 1900 < number < 2200 else np.nan
     except (ValueError, OverflowError):
         return np.nan
-
-
-def _time(text: str) -> tuple[float, int | None]:
-    """Seconds since midnight, or NaN, and the zone's seconds east of UTC."""
-    if plain := _PLAIN_TIME.fullmatch(text):  # by far the commonest form
-        return 3600 * int(plain[1]) + 60 * int(plain[2]) + int(plain[3]), None
-    match = _TIME.fullmatch(text)
-    if match is None or (match["zone"] and match["zone"] not in _ZONES):
-        return np.nan, None
-    hour, minute = int(match["hour"]), int(match["minute"] or 0)
-    second = float((match["second"] or "0").replace(",", "."))
-    if match["half"] and hour <= 12:
-        hour = hour % 12 + (12 if match["half"] == "p" else 0)
-    seconds = 3600 * hour + 60 * minute + second
-    zone = 3600 * _ZONES[match["zone"]] if match["zone"] else None
-    if match["sign"]:
-        zone = int(match["sign"] + "1") * (3600 * int(match["east"]) + 60 * int(match["part"] or 0))
-    return seconds if minute < 60 and second < 61 and seconds <= DAY else np.nan, zone

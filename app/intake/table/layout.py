@@ -52,8 +52,10 @@ def read_sheet(body: bytes, options: TableOptions, control: Control, roles: Role
     check_is_table(text)
     text = re.sub(r'\A"?sep=."?(?=[\r\n])', "", text)
 
+    top = text[: 1 << 20]
+
     def fit(name: str) -> tuple[int, bool, float, float]:
-        sample = _sample(records(text[: 1 << 20], SEPARATORS[name], strict=False))
+        sample = _sample(records(top, SEPARATORS[name], strict=False))
         header = _header(sample, known, options.header_line)
         if header is None:
             widths = {len(row) for _, row in sample}
@@ -159,11 +161,9 @@ def _table(rows: Iterable[Record], header: _Header | None, options: TableOptions
     if header is None and options.header_line is not None:
         raise InputError(f"No row starts on line {options.header_line}; count again.", "/header_line")
     header_line, names = header.record if header else (0, [])
-    sheet = Sheet([], [], [], options, header_line or None)
+    sheet = Sheet([], [], [], options, control, header_line or None)
     most_rows = control.limits.body_bytes // 16
-    for count, (line, row) in enumerate(rows):
-        if count % 4096 == 0 and control.stopped:
-            raise InputError("The work was stopped while the file was being read; send it again.")
+    for count, (line, row) in enumerate(sheet.paced(rows)):
         if count > most_rows or len(row) > _MOST_COLUMNS:
             raise TooLargeError(
                 f"The table has over {most_rows:,} rows or {_MOST_COLUMNS:,} columns; split it."

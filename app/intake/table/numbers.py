@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -27,7 +27,11 @@ _FORMS: dict[Mark, re.Pattern[str]] = {
 }
 _PLAIN = {"point": str.maketrans("", "", ", '\u2019"), "comma": str.maketrans(",", ".", ". '\u2019")}
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
-_CLOCK = re.compile(r"(\d{1,9}) ?[:hH] ?([0-5]\d)(?::([0-5]\d)| ?mi?n?)?")
+_CLOCK = re.compile(
+    r"(?:(\d{1,5}) ?(?:d|days?|j|jours?),? )?(\d{1,9}) ?"
+    r"(?:[:h] ?([0-5]\d)(?::([0-5]\d))?|h(?:rs?)? ?([0-5]?\d) ?m(?:i?ns?)?|(?(1)h|(?!)))",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -77,11 +81,13 @@ def read_numbers(sheet: Sheet, column: int) -> Numbers:
     return _collected(sheet, column, cells, values, next(iter(units), None))
 
 
-def read_hours(sheet: Sheet, column: int, unit: str) -> Numbers:
-    """Durations, in hours. Bare numbers are in `unit`; '90 min' and '1:30' speak for themselves."""
+def read_hours(sheet: Sheet, column: int, hours: float | NDArray[np.float64]) -> Numbers:
+    """Durations, in hours. Bare numbers count so many `hours`; '90 min' and '1:30' speak for themselves."""
     cells, parsed = _parsed(sheet, column)
-    values = {cell: value * HOURS_IN[own or unit] for cell, (value, own) in parsed.items() if own != "usage"}
-    return _collected(sheet, column, cells, values, "hours")
+    read = {cell: value * HOURS_IN[own or "hours"] for cell, (value, own) in parsed.items() if own != "usage"}
+    numbers = _collected(sheet, column, cells, read, "hours")
+    bare = {cell for cell, (_, own) in parsed.items() if own is None}
+    return replace(numbers, values=numbers.values * np.where([cell in bare for cell in cells], hours, 1.0))
 
 
 def _collected(
@@ -96,12 +102,13 @@ def _collected(
 def _parsed(sheet: Sheet, column: int) -> tuple[list[str], dict[str, tuple[float, str | None]]]:
     """The cells, and the value and unit of each that is a number."""
     cells = sheet.cells(column)
-    parts = {cell: _split(cell) for cell in dict.fromkeys(cells) if len(cell) < 100}
+    parts = {cell: _split(cell) for cell in sheet.paced(dict.fromkeys(cells)) if len(cell) < 100}
     mark = _decimal_mark(sheet, column, [number for number, _ in parts.values()])
     parsed: dict[str, tuple[float, str | None]] = {}
-    for cell, (number, unit) in parts.items():
+    for cell, (number, unit) in sheet.paced(parts.items()):
         if clock := _CLOCK.fullmatch(cell):
-            parsed[cell] = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "hours"
+            days, hours, minutes, seconds, worded = map(int, clock.groups("0"))
+            parsed[cell] = 24 * days + hours + (minutes + worded) / 60 + seconds / 3600, "hours"
         elif _FORMS[mark].fullmatch(number):
             parsed[cell] = float(number.translate(_PLAIN[mark])), unit
         elif not sheet.options.decimal and len(marks := _marks_of(number)) == 1:
@@ -127,7 +134,7 @@ def _marks_of(number: str) -> list[Mark]:
 
 def _decimal_mark(sheet: Sheet, column: int, numbers: list[str]) -> Mark:
     """The option; else what the column shows; else what the rest of the table shows."""
-    readings = {number: marks for number in numbers if (marks := _marks_of(number))}
+    readings = {number: marks for number in sheet.paced(numbers) if (marks := _marks_of(number))}
     if not readings:
         return sheet.options.decimal or "point"
     shown_here = {marks[0] for marks in readings.values() if len(marks) == 1}

@@ -1,13 +1,18 @@
 """A table that has been read, and the options that every table reader takes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from itertools import islice
+from typing import Literal, TypeVar
 
 from app.intake.table.words import cleaned, is_blank, unit_in
+from solvers.core.control import Control
+from solvers.core.errors import InputError
 from solvers.core.result import Notice
 from solvers.core.spec import Name, PositiveCount, Spec
 from solvers.fitting.reading import FileReading, RowsSetAside
+
+T = TypeVar("T")
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
 _LINES_LISTED = 100
@@ -39,6 +44,7 @@ class Sheet:
     lines: list[int]
     """The line, or workbook row, on which each row starts."""
     options: TableOptions
+    control: Control
     header_line: int | None = None
     units: list[str] = field(default_factory=list)
     """The row of units below the header, if there is one."""
@@ -53,14 +59,27 @@ class Sheet:
     aside: dict[str, list[int]] = field(default_factory=dict)
     """Lines that were not used, by reason."""
 
+    def paced(self, items: Iterable[T]) -> Iterator[T]:
+        """The items of a long loop, which ends in an InputError if the work is stopped."""
+        rest = iter(items)
+        while batch := list(islice(rest, 512)):
+            if self.control.stopped:
+                raise InputError("The work was stopped while the file was being read; send it again.")
+            yield from batch
+
+    def sample(self, column: int) -> list[str]:
+        """The first hundred cells of a column that say something, if they are near the top."""
+        cells = (cleaned(row[column]) for row in islice(self.rows, 5000) if column < len(row) and row[column])
+        return list(islice((cell for cell in cells if not is_blank(cell)), 100))
+
     def is_filled(self, column: int) -> bool:
         """Whether any cell of a column says something."""
-        return any(column < len(row) and not is_blank(cleaned(row[column])) for row in self.rows)
+        return any(column < len(row) and not is_blank(cleaned(row[column])) for row in self.paced(self.rows))
 
     def cells(self, column: int) -> list[str]:
         """The trimmed text of a column, one cell for each row."""
         raw = [row[column] if column < len(row) else "" for row in self.rows]
-        clean = {cell: cleaned(cell) for cell in set(raw)}
+        clean = {cell: cleaned(cell) for cell in self.paced(set(raw))}
         return [clean[cell] for cell in raw]
 
     def unit(self, column: int) -> str | None:

@@ -23,6 +23,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1256", "gbk", "big5", "cp932", "cp949", "mac-roman")
 _NOT_CHARACTER_SETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "utf-7"}
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_NOT_ASCII = re.compile("[^\x00-\x7f][^\x00-\x7f]*")
 # Western words hold one or two accented letters in a row; other scripts read as cp1252 give long runs.
 _RUN = re.compile("[^\x00-\xa0\udca0]{3,}")
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -42,21 +43,24 @@ def decoded(body: bytes, encoding: str | None) -> tuple[str, str, list[Notice]]:
         line = body.count(b"\n", 0, error.start) + 1
     text = body.decode("utf-8-sig", "surrogateescape")
     check_is_table(text)
-    runs = (run[0] for run in _RUN.finditer(text))
-    if _NOT_WESTERN.search(text) or any(len(set(run)) > 2 and _STRAY.search(run) for run in runs):
+    accented = " ".join(set(_NOT_ASCII.findall(text)))
+    runs = _RUN.findall(accented)
+    if _NOT_WESTERN.search(accented) or any(len(set(run)) > 2 and _STRAY.search(run) for run in runs):
         raise InputError(
             f"The file is not UTF-8 (see line {line}) and does not look like Western European text; "
             "give its code page as encoding, or save it as UTF-8.",
             "/encoding",
             _CODE_PAGES,
         )
-    mixed = _WIDE_CHARACTER.search(text) is not None
+    mixed = _WIDE_CHARACTER.search(accented) is not None
     notice = Notice(
         code="encoding_guessed",
         message=f"{'Some bytes are' if mixed else 'The file is'} not UTF-8 (see line {line}); "
         "the encoding cp1252 (Western European) was assumed. If names look wrong, set encoding.",
     )
-    return text.translate(_STRAY_BYTES), "utf-8" if mixed else "cp1252", [notice]
+    if mixed:
+        return text.translate(_STRAY_BYTES), "utf-8", [notice]
+    return body.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "cp1252", [notice]
 
 
 def _marked(body: bytes) -> str | None:

@@ -17,7 +17,7 @@ _SPELLINGS = {
     "seconds": "s sec secs second seconds seconde secondes",
     "minutes": "min mins mn minute minutes",
     "hours": "h hr hrs hour hours heure heures std",
-    "days": "d day days j jour jours",
+    "days": "d day days j jr jrs jour jours",
     "weeks": "wk wks week weeks sem semaine semaines",
     "months": "month months mois",
     "years": "y yr yrs year years an ans annee annees",
@@ -30,6 +30,9 @@ _BLANKS = {"", "-", "--", "\u2013", "\u2014", "#", "?", "na", "n/a", "#n/a", "na
 _UNPRINTED = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WORD = re.compile(r"[^\W_]+")
+_LINKS = {"de", "d", "du", "des", "la", "le", "l", "of", "the"}
+# Maximo's table before a field, and Odoo's path from a relation to its name.
+_PATH = re.compile(r"^workorder\.|(?:_id)?/(?:display.)?(?:name|nom)$", re.IGNORECASE)
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -60,12 +63,22 @@ def key_of(text: str) -> str:
     return "".join(words_of(text)) or text
 
 
-def header_keys(header: str) -> tuple[str, str]:
-    """The key of a header, and its key without remarks in brackets or a closing unit."""
-    words = words_of(_CAMEL.sub(" ", _BRACKETED.sub(" ", header[:200])))
+def telling_words(header: str) -> list[str]:
+    """The words of a header, also those run together as in 'StartDate', without 'of', 'de' and the like."""
+    return [word for word in words_of(_CAMEL.sub(" ", header[:200])) if word not in _LINKS]
+
+
+def gist_of(words: list[str]) -> str:
+    """What two wordings of a name share, as 'Date de fin' and 'Fin date' do."""
+    return " ".join(sorted(set(words) - _LINKS))
+
+
+def header_keys(header: str) -> tuple[str, str, str]:
+    """The key of a header; its key without remarks in brackets or a closing unit; and the gist of that."""
+    words = words_of(_CAMEL.sub(" ", _BRACKETED.sub(" ", _PATH.sub("", header[:200]))))
     if len(words) > 1 and words[-1] in UNITS:
         words = words[:-2] if len(words) > 2 and words[-2] in ("in", "en") else words[:-1]
-    return key_of(header[:200]), "".join(words)
+    return key_of(header[:200]), "".join(words), gist_of(words)
 
 
 def unit_in(header: str) -> str | None:

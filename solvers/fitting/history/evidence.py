@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from solvers.core.control import Control
 from solvers.core.law import Floats, floats
 from solvers.fitting.history.request import HistoryAsset
 from solvers.fitting.inference import NoFitError, likelihood_drop
@@ -81,9 +82,9 @@ def lives_of(asset: HistoryAsset) -> Floats:
     return np.column_stack([asset.intervals + rest, failed, order - renewed])
 
 
-def examine(assets: Sequence[HistoryAsset]) -> Evidence:
+def examine(assets: Sequence[HistoryAsset], control: Control | None = None) -> Evidence:
     """Fit and test identical assets together. Raises NoFitError where no Weibull law can be fitted."""
-    history = RepairHistory(np.concatenate([lives_of(asset) for asset in assets]))
+    history = RepairHistory(np.concatenate([lives_of(asset) for asset in assets]), control)
     if history.failures < LEAST_FOR_FIT:
         raise NoFitError(f"a fit needs {LEAST_FOR_FIT} lives that ended in a failure")
     renewal = fit_repair_model(history, "perfect")
@@ -129,7 +130,7 @@ def _unrounded(history: RepairHistory) -> RepairHistory:
         return history
     rows = history.rows.copy()
     rows[rows[:, 1] > 0, 0] -= np.minimum(step, lives) * ((0.5 + _GOLDEN * np.arange(lives.size)) % 1)
-    return RepairHistory(rows)
+    return RepairHistory(rows, history.control)
 
 
 def findings(evidence: Sequence[Evidence], significance: float) -> list[Finding]:

@@ -42,6 +42,7 @@ class Region:
             peak = math.log(fit.factor) if by_log else fit.factor
             for end in factor_range(fit, peak, floor)[:2]:
                 for place in {peak + (end - peak) * share for share in (0.5, 0.85, 1)} - {peak}:
+                    fit.history.heed()
                     factor = math.exp(place) if by_log else place
                     try:
                         weibull = weibull_at(fit.history, fit.model, factor, fit.weibull.shape)

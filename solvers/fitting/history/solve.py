@@ -17,7 +17,7 @@ from solvers.fitting.history.evidence import examine, findings
 from solvers.fitting.history.plans import Study, indicators
 from solvers.fitting.history.request import HistoryRequest
 from solvers.fitting.history.result import HistoryAssetPlan, HistoryPool, HistoryResult
-from solvers.fitting.inference import NoFitError
+from solvers.fitting.inference import NoFitError, OutOfTimeError
 
 _METHOD = "maximum likelihood, tests of wear-out and trend, and the matching replacement model"
 _MOST_VERIFIED = 20
@@ -76,7 +76,9 @@ def _each(
 def _examine(studies: list[Study], spec: HistoryRequest, control: Control, work: Control) -> None:
     for study in _each(studies, "fitting", (0.0, 0.4), control, work):
         try:
-            study.evidence = examine(study.assets)
+            study.evidence = examine(study.assets, work)
+        except OutOfTimeError:
+            break
         except NoFitError as error:
             study.finding = "too_little_data"
             study.obstacle = f"No law of life can be fitted: {error.reason}."
@@ -108,7 +110,7 @@ def _advise(studies: list[Study], costs: Costs | None, control: Control, work: C
     ready.sort(key=_saving, reverse=True)
     for study in _each(ready, "ranges", (0.8, 1.0), control, work):
         if study.advice:
-            with suppress(ArithmeticError):
+            with suppress(ArithmeticError, OutOfTimeError):
                 study.advice.add_uncertainty(work)
 
 

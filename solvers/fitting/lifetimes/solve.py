@@ -94,6 +94,12 @@ def _is_rejected(fit: LifetimeFit) -> bool:
     return fit.ks_p_value is not None and fit.ks_p_value < 0.05
 
 
+def _is_tied(sample: Sample) -> bool:
+    """Whether several failures fall at (nearly) one age, which no unit outlives."""
+    ages = sample.times[sample.failed]
+    return sample.failures > 1 and not sample.inspected.any() and ages.min() > 0.999 * sample.times.max()
+
+
 def _doubts(fits: Mapping[FamilyName, LifetimeFit], best: Estimate, sample: Sample) -> Iterator[Notice]:
     (name, first), *others = fits.items()
     if _is_rejected(first):
@@ -103,7 +109,7 @@ def _doubts(fits: Mapping[FamilyName, LifetimeFit], best: Estimate, sample: Samp
             f"(p = {first.ks_p_value:.3g}). "
             "Look for mixed failure modes, or for rounded ages, which last_seen_working can describe.",
         )
-    if best.b[0] > STEEP_SHAPE:
+    if best.b[0] > STEEP_SHAPE or _is_tied(sample):
         yield Notice(
             code="narrow_spread",
             message="The lives are nearly equal, which real failures seldom are; check that they are not "
@@ -135,6 +141,12 @@ def _doubts(fits: Mapping[FamilyName, LifetimeFit], best: Estimate, sample: Samp
 
 def _summary(best: FamilyName, fits: Mapping[FamilyName, LifetimeFit], sample: Sample) -> str:
     fit = fits[best]
+    if best == "exponential" and _is_tied(sample):
+        return (
+            f"Do not plan on this fit: all {int(sample.failures):,} failures fall at age "
+            f"{spoken(sample.times.max())}, so the spread of life is unknown, and the exponential law "
+            "given assumes a constant failure rate, which such lives contradict."
+        )
     law = ", ".join(f"{key} {spoken(value)}" for key, value in fit.lifetime if isinstance(value, float))
     mean = "" if fit.mean_life is None else f" and the mean life is {spoken(fit.mean_life)}"
     text = (

@@ -7,6 +7,7 @@ import numpy as np
 from solvers.core.curves import Curve
 from solvers.core.law import Floats, floats
 from solvers.fitting.charts import series, thinned
+from solvers.fitting.inference import OutOfTimeError
 from solvers.fitting.repair_models import RepairEstimate, RepairHistory, RepairModel
 
 
@@ -31,6 +32,7 @@ def _expected(fit: RepairEstimate, starts: Floats, ages: Floats) -> Floats:
     whole, ends = fit.lifetime.hazard_gain(virtual, lengths * pace), starts + lengths
     totals = []
     for age in ages:
+        fit.history.heed()
         now = (starts < age) & (age < ends)
         part = fit.lifetime.hazard_gain(virtual[now], (age - starts[now]) * pace[now])
         totals.append(whole @ (ends <= age) + part.sum())
@@ -38,7 +40,7 @@ def _expected(fit: RepairEstimate, starts: Floats, ages: Floats) -> Floats:
 
 
 def curves(history: RepairHistory, fits: Mapping[RepairModel, RepairEstimate]) -> list[Curve]:
-    """Cumulative failures by age, and the lives in their order."""
+    """Cumulative failures by age, and the lives in their order; none if time runs out."""
     lengths, failed, repairs = history.rows.T
     starts, done = _starts(history, 1.0, 1.0), failed > 0
     failures = np.sort((starts + lengths)[done])
@@ -47,16 +49,17 @@ def curves(history: RepairHistory, fits: Mapping[RepairModel, RepairEstimate]) -
     place = repairs[done].astype(np.intp)
     means = np.bincount(place, lengths[done]) / np.bincount(place)
     places = thinned(means.size)
+    try:
+        expected = [series(name, ages, _expected(fit, starts, ages)) for name, fit in fits.items()]
+    except OutOfTimeError:
+        return []
     return [
         Curve(
             name="cumulative_failures",
             title="Failures observed, and expected by each model given the earlier ones",
             x_label="Operating time since new",
             y_label="Failures of all assets",
-            series=[
-                series("data", failures[shown], floats(shown + 1), "points"),
-                *(series(name, ages, _expected(fit, starts, ages)) for name, fit in fits.items()),
-            ],
+            series=[series("data", failures[shown], floats(shown + 1), "points"), *expected],
         ),
         Curve(
             name="intervals",

@@ -8,7 +8,7 @@ from scipy import optimize
 
 from solvers.core.law import floats
 from solvers.fitting.inference import FitInterval, NoFitError, Outline, likelihood_drop, spaced
-from solvers.fitting.repair_models import RepairEstimate, factor_grid, profile_of, weibull_at
+from solvers.fitting.repair_models import Profile, RepairEstimate, factor_grid, weibull_at
 
 FACTOR_NAMES = {"kijima1": "age_factor", "kijima2": "age_factor", "quasi_renewal": "life_factor"}
 
@@ -31,6 +31,7 @@ def intervals(fit: RepairEstimate) -> dict[str, FitInterval]:
         found[FACTOR_NAMES[fit.model]] = FitInterval(low=as_factor(low), high=as_factor(high))
         count = 7 if fit.history.failures < 5000 else 4
         for place in {*spaced(low, peak, count)[:-1], *spaced(peak, high, count)[1:], *inside}:
+            fit.history.heed()
             try:
                 weibull = weibull_at(fit.history, fit.model, as_factor(place), fit.weibull.shape)
             except NoFitError:
@@ -45,7 +46,7 @@ def intervals(fit: RepairEstimate) -> dict[str, FitInterval]:
 
 def factor_range(fit: RepairEstimate, peak: float, floor: float) -> tuple[float, float, list[float]]:
     """The outermost factors whose likelihood reaches `floor`, and the points of the grid that do."""
-    profile = profile_of(fit.history, fit.model)
+    profile = Profile(fit.history, fit.model)
     grid = np.union1d(factor_grid(fit.history, fit.model), peak)
     inside = np.flatnonzero((floats([profile(place) for place in grid]) >= floor) | (grid == peak))
 

@@ -1,6 +1,7 @@
 """Fits each repair model, ranks them, and tests for a trend."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ _TRENDS = {
 def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
     """Maximum likelihood under each repair model, with the assets pooled; see `fit_repair_model`."""
     history = RepairHistory.of([a.intervals for a in spec.assets], [a.running for a in spec.assets])
+    history = replace(history, control=control)
     names = [name for name in REPAIR_MODELS if name in (spec.models or REPAIR_MODELS)]
 
     def fitted(name: RepairModel) -> tuple[RepairEstimate, RepairFit]:
@@ -58,6 +60,9 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
         fits["quasi_renewal"] = fits["quasi_renewal"].model_copy(update=growth)
     warnings = [*_doubts(fits, trend), *few_failures(history.failures), *not_fitted(reasons)]
     warnings += unhonoured(spec, finished)
+    charts = curves(history, estimates) if spec.curves else None
+    if charts == []:
+        warnings.append(Notice(code="curves_skipped", message="Time ran out before the curves were drawn."))
     return RepairFitResult(
         summary=_summary(estimates[best], len(fits), trend),
         warnings=warnings,
@@ -69,7 +74,7 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
         repair_time_factor=durations.factor if durations else None,
         uncertainty={"repair_time_factor": durations.interval} if durations and durations.interval else None,
         failures=int(history.failures),
-        curves=curves(history, estimates) if spec.curves else None,
+        curves=charts or None,
         solver=control.info("maximum likelihood", finished=finished),
     )
 

@@ -131,7 +131,7 @@ def test_three_decimals_or_thousands_is_asked_unless_the_file_shows_it():
 
 def test_durations_become_hours_and_a_column_of_numbers_keeps_one_unit():
     sheet = column("2", "90 min", "1:30", "2h15", "n/a", "soon")
-    hours = read_hours(sheet, 1, "days")
+    hours = read_hours(sheet, 1, 24.0)
     assert hours.values[:4].tolist() == [48, 1.5, 1.5, 2.25]
     assert hours.unreadable == [5]
     assert "mixes units" in fault(read_numbers, sheet, 1).detail

@@ -252,3 +252,10 @@ def test_a_stop_keeps_the_fits_made_so_far():
     result = solve(ROUTE, example(ROUTE), control=control)
     assert list(result["fits"]) == ["weibull"]
     assert "cut_short" in warning_codes(result)
+
+
+def test_equal_lives_give_no_law_to_plan_on():
+    result = solve("lifetime-fit", {"times": [5] * 5})
+    assert list(result["fits"]) == ["exponential"]
+    assert result["summary"].startswith("Do not plan on this fit")
+    assert "narrow_spread" in warning_codes(result)

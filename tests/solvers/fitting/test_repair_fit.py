@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from solvers.core.control import Control
 from solvers.fitting.repair_models import REPAIR_MODELS, RepairHistory, fit_repair_model
 from solvers.fitting.repairs.intervals import intervals
 from solvers.fitting.trend import laplace_test, trend_test
@@ -164,3 +165,10 @@ def test_a_model_without_an_estimate_gets_a_warning(lives, missing):
 )
 def test_histories_without_an_answer_are_refused(assets, pointer):
     assert refusal(ROUTE, {"assets": assets}).faults[0].pointer == pointer
+
+
+def test_the_search_in_a_long_history_heeds_the_control():
+    control = Control()
+    control.stop()
+    request = {"assets": [{"intervals": [1, 2, 4] * 2000}], "models": ["kijima1"]}
+    assert refusal("repair-fit", request, control=control).faults[0].pointer == "/time_limit"

@@ -1,0 +1,124 @@
+"""One history, saved in the ways that once were misread."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+from solvers.core.control import Control
+from tests.support import refusal, solve, warning_codes
+
+# Failures that last 2, 4 and 6 hours, with lives of 243 and 470 hours between them.
+STOPS = [
+    (datetime(2024, 1, 1, 8, 30), 2),
+    (datetime(2024, 1, 11, 13, 30), 4),
+    (datetime(2024, 1, 31, 7, 30), 6),
+]
+DAY, CLOCK = "{s:%d.%m.%Y}", "{s:%H:%M}"
+SPAN = "{s};{e}"
+
+
+def export(header, row, more=""):
+    rows = [
+        row.format(s=start, e=start + timedelta(hours=hours), h=hours, m=60 * hours, odd=place % 2)
+        for place, (start, hours) in enumerate(STOPS)
+    ]
+    return "\n".join([header, *rows, more]).encode()
+
+
+def figures(body, **options):
+    result = solve("history-plan", body, **options)
+    assert warning_codes(result) <= {"costs_needed", "all_failures"}
+    asset = result["assets"]["P"]
+    return asset["failures"], asset["operating_time"], asset["mean_downtime"]
+
+
+def apart(clock):
+    return f"P;{DAY};{{s:{clock}}};{{e:%d.%m.%Y}};{{e:{clock}}}"
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Équipement;Début panne;Hre déb. panne;Fin panne;Hre fin panne", apart("%H:%M")),
+        ("Equipment;Malfunct. Start;;Malfunct. End;", apart("%H:%M")),
+        ("Asset;Date reported;Time reported;Date completed;Time completed", apart("%H%M")),
+        ("Asset;Failure date;Failure time;Repair date;Repair time", apart("%H:%M")),
+        ("Equipment;Bas. start date;Start time;Basic fin. date;Finish time", apart("%H.%M")),
+        ("EQUNR;AUSVN;AUZTV;AUSBS;AUZTB", apart("01/01/1900 %H:%M:%S")),
+        ("N° de l'équipement;Location;Début;Fin", f"P;Hall;{SPAN}"),
+        ("equipment_id/name;request_date;close_date", f"P;{SPAN}"),
+        ("Order;Asset;Start;End", f"4,00001E+11;P;{SPAN}"),
+        ("Order;Asset;Start;End", f"0;P;{SPAN}"),
+        ("Work order;Asset;Start;End", f"Fix seal;P;{SPAN}"),
+        ("Asset;Start;End;Breakdown dur.", f"P;{SPAN};{{m}}"),
+        ("Asset;Start;Breakdown dur.;Unit", "P;{s};{m};MIN"),
+        ("Asset;Start;Arrêt (min)", "P;{s};{m}"),
+        ("Asset;Start;Downtime", "P;{s};0 days 0{h}:00:00"),
+        ("assetnum;reportdate;actfinish;downtime", f"P;{SPAN};{{odd}}"),
+        ("Asset;Reported Date;Actual Finish;Duration", f"P;{SPAN};1:00"),
+        ("assetnum;reportdate;actfinish", "P;{s:%Y-%m-%d-%H.%M.%S.%f};{e:%d/%m/%Y à %Hh%M}"),
+    ],
+)
+def test_the_form_of_an_export_changes_no_figure(header, row):
+    assert figures(export(header, row)) == (3, 713, 4)
+
+
+@pytest.mark.parametrize(
+    ("columns", "failure", "other"),
+    [
+        ("System status;User status", "NOCO;APPR", "NOCO;CANC"),
+        ("Statut de l'OT", "Terminé", "Annulé"),
+        ("Progress", "Done", "Cancelled"),
+        ("Deletion flag", "", "X"),
+        ("stage_id;archive", "Repaired;False", "New Request;True"),
+        ("Category", "Corrective", "Preventive"),
+        ("Type", "Not planned", "Planned"),
+    ],
+)
+def test_cancelled_and_planned_orders_are_found_under_any_header(columns, failure, other):
+    more = f"P;2024-01-20 10:00;2024-01-20 11:00;{other}"
+    assert figures(export(f"Asset;Start;End;{columns}", f"P;{SPAN};{failure}", more)) == (3, 713, 4)
+
+
+@pytest.mark.parametrize("other", ["No failure", "Failure finding", "RM"])
+def test_a_type_that_only_sounds_like_a_failure_is_asked_about(other):
+    body = export("Asset;Start;End;Type", f"P;{SPAN};CM", f"P;2024-01-20;;{other}")
+    assert [fault.pointer for fault in refusal("history-plan", body).faults] == ["/failure_types"]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "code"),
+    [
+        ("Asset;Start;Back on line", f"P;{SPAN}", "unused_columns"),
+        ("Asset;Date;Shift;Clock", f"P;{DAY};A;{CLOCK}", "unused_columns"),
+        ("Order;Asset;Start", "7;P;{s}", "repeated_numbers"),
+    ],
+)
+def test_what_may_have_been_missed_draws_a_warning(header, row, code):
+    assert code in warning_codes(solve("history-plan", export(header, row)))
+
+
+@pytest.mark.parametrize("marks", [("Type", "corrective", "preventive"), ("Outcome", "F", "S")])
+def test_an_interval_that_was_cut_short_is_no_failure(marks):
+    header, failed, survived = marks
+    body = f"Asset,TBF,{header}\nP,500,{failed}\nP,200,{survived}\nP,300,{failed}"
+    assert solve("history-plan", body.encode())["assets"]["P"]["mtbf"] == 500
+
+
+def test_dates_that_a_spreadsheet_swapped_are_swapped_back():
+    days = [f"2024-{day:02}-03" if day < 13 else f"{day}/03/2024" for day in range(2, 30, 2)]
+    result = solve("history-plan", "\n".join(["Asset;Date", *(f"P;{day}" for day in days)]).encode())
+    assert result["assets"]["P"]["mtbf"] == 48
+    assert "dates_swapped" in warning_codes(result)
+
+
+def test_stop_is_heeded_after_the_rows_are_split():
+    class Late(Control):
+        asked = 0
+
+        @property
+        def stopped(self):
+            self.asked += 1
+            return self.asked > 5
+
+    assert "stopped" in str(refusal("history-plan", export("Asset;Start;End", f"P;{SPAN}"), control=Late()))
