@@ -12,13 +12,14 @@ from app.settings import Settings
 def start_process(settings: Settings) -> None:
     logs.configure(settings)
     # Hand the GIL back sooner than every 5 ms, so that routes and heartbeats stay prompt beside busy solvers.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0005)
     # Before any worker runs: threads that import the same packages at once can deadlock.
     gc.disable()
     for entry in ENTRIES:
         entry.load()
-    # What is loaded stays, so no collection need pause every thread to look through it.
+    # What is loaded stays, and a collection pauses every thread: keep them short and rare.
     gc.freeze()
+    gc.set_threshold(20_000)
     gc.enable()
     if settings.warm_up:
         threading.Thread(target=warm_up, name="warm-up", daemon=True).start()

@@ -112,14 +112,14 @@ def _job_seconds(http: httpx.Client, count: int) -> float:
 
 
 def _scaling(folder: Path) -> Row:
-    count, seconds = 10_000, []
+    count, seconds = 5000, []
     with ExitStack() as stack:
         shared = postgres.programs() is not None
         store = {"database_url": stack.enter_context(postgres.cluster()).new_database()} if shared else {}
         http = stack.enter_context(serving(folder, job_workers=0, **store))
         for _ in range(2):
             stack.enter_context(working(folder, **store))
-            _job_seconds(http, 1000)
+            _job_seconds(http, 200)
             seconds.append(_job_seconds(http, count))
     ratio = seconds[0] / seconds[1]
     work = (

@@ -5,6 +5,7 @@ A workflow carries only a job's id and a part's number. It is enqueued in the tr
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 
 import sqlalchemy as sa
@@ -33,14 +34,13 @@ class Queue:
 
     def __init__(self, engine: sa.Engine, worker: str, slots: int, run: Callable[[str, int], None]) -> None:
         """Start calling `run(job_id, number)` for up to `slots` jobs at once. The database must be up."""
-        # Two parts at most: a process that took more would leave the others idle at the end of a batch.
-        self._slots = {_JOBS: slots, _BATCHES: min(slots, 2)} if slots else {}
+        # One part of a batch at a time: more would contend for the GIL, and leave other processes idle.
+        self._slots = {_JOBS: slots, _BATCHES: 1} if slots else {}
         serializer = DBOSPortableJSONSerializer()
 
         def run_part(job_id: str, number: int) -> None:
             run(job_id, number)
-            # The slot is free once this returns; fill it without waiting for the next poll.
-            threading.Timer(0.01, self.wake).start()
+            threading.Thread(target=self._refill, name="refill", daemon=True).start()
 
         # With a handler in place DBOS adds none, and its logs go where ours do.
         logging.getLogger("dbos").addHandler(logging.NullHandler())
@@ -96,6 +96,12 @@ class Queue:
         """Look for work now."""
         for name in list(self._slots):
             DBOS.wake_queue(name)
+
+    def _refill(self) -> None:
+        """A slot is free once DBOS has stored its workflow's end; fill it then, not at the next poll."""
+        for pause in (0.005, 0.01, 0.025, 0.05, 0.1):
+            time.sleep(pause)
+            self.wake()
 
     def holders(self) -> set[str]:
         """The workers, dead or alive, that have taken a part and not finished it."""
