@@ -22,6 +22,21 @@ class Limits:
     time_limit: float = 3600.0
 
 
+class _Clock(threading.local):
+    """For each thread, the seconds that do not count against time limits."""
+
+    def __init__(self) -> None:
+        self.excused = [0.0]
+
+
+_CLOCK = _Clock()
+
+
+def excuse(seconds: float) -> None:
+    """Leave time that this thread has just spent out of the time limits of the controls that it made."""
+    _CLOCK.excused[0] += seconds
+
+
 class Control:
     """Passed to every solver. Other threads may call `stop` and read `progress`, `stage` and `best`."""
 
@@ -30,13 +45,17 @@ class Control:
         self.progress = 0.0
         self.stage = ""
         self._started = time.monotonic()
-        self._deadline = self._started + time_limit
+        self._excused = _CLOCK.excused
+        self._deadline = self._now() + time_limit
         self._stopped = threading.Event()
         self._best: Callable[[], Result] | None = None
 
+    def _now(self) -> float:
+        return time.monotonic() - self._excused[0]
+
     def restrict(self, time_limit: float) -> None:
         """Bring the deadline forward to at most `time_limit` seconds from now."""
-        self._deadline = min(self._deadline, time.monotonic() + time_limit)
+        self._deadline = min(self._deadline, self._now() + time_limit)
 
     def child(self, time_limit: float = math.inf) -> "Control":
         """A control for part of the work: the same stop flag, no later deadline, its own progress."""
@@ -50,7 +69,7 @@ class Control:
 
     def should_stop(self) -> bool:
         """Whether time is up or the caller has asked to stop. Solvers ask several times a second."""
-        return self._stopped.is_set() or time.monotonic() >= self._deadline
+        return self._stopped.is_set() or self._now() >= self._deadline
 
     @property
     def stopped(self) -> bool:
@@ -65,7 +84,7 @@ class Control:
     @property
     def remaining(self) -> float:
         """Seconds until the deadline; 0 once stopped."""
-        return 0.0 if self.stopped else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self.stopped else max(0.0, self._deadline - self._now())
 
     def report(self, progress: float, stage: str = "") -> None:
         """Record the share of the work that is done, and what is going on."""
