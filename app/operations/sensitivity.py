@@ -129,7 +129,15 @@ def _cell(entry: Entry, request: Document, values: Document, base: Result, contr
             and base.policy is not None
             and "policy" in entry.problem.spec.model_fields
         ):
-            kept = _solved(entry, request | {"policy": document_of(base.policy), "curves": False}, control)
+            held = request | {"policy": document_of(base.policy), "curves": False}
+            # A decision that is itself varied takes its value here too; only the others are kept.
+            for pointer, value in values.items():
+                held = (
+                    _put(held, pointer, value)
+                    if pointer.startswith("/policy/") and value is not None
+                    else held
+                )
+            kept = _solved(entry, held, control)
             cell["kept"] = document_of(kept)
             assert isinstance(result, Decision)
             assert isinstance(kept, Decision)

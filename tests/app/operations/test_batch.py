@@ -1,6 +1,7 @@
 import pytest
 
 from solvers.core.control import Control, Limits
+from solvers.core.spec import from_never
 from tests.support import refusal, solve, warning_codes
 
 
@@ -39,7 +40,8 @@ def test_the_array_path_answers_as_single_requests_do():
     batch = solve("age-replacement", {"items": [{"problem": request} for request in requests]}, "batch")
     for request, answer in zip(requests, batch["results"], strict=True):
         alone = solve("age-replacement", request)
-        assert answer["result"]["policy"] == pytest.approx(alone["policy"], rel=1e-6)
+        ages = [from_never(result["policy"]["preventive_age"]) for result in (answer["result"], alone)]
+        assert ages[0] == pytest.approx(ages[1], rel=1e-6)
         assert answer["result"]["summary"] == alone["summary"]
 
 

@@ -38,6 +38,7 @@ def test_a_base_policy_that_breaks_a_limit_has_no_regret():
 def test_a_bad_value_fails_alone_and_a_missing_object_is_made():
     good, bad = study("periodic-replacement", PERIODIC, {"/policy/period": [1, -1]})["cells"]
     assert good["result"]["metrics"]["cost_rate"] == pytest.approx(5)
+    assert (good["kept"]["policy"], good["regret"]) == ({"period": 1}, 0)
     assert bad["error"]["errors"][0]["pointer"] == "/problem/policy/period"
 
 
