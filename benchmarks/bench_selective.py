@@ -7,6 +7,7 @@ parts and replacing everything, so that no simple plan is near the optimum. Memo
 its own.
 """
 
+import gc
 import json
 import math
 import resource
@@ -109,6 +110,7 @@ def _tree(options, name):
 
 def run(options: Options) -> Iterator[Row]:
     warm()
+    gc.freeze()  # as the service does once it has started
     yield _against_the_milp()
     with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
         yield pool.submit(_large_plant).result()

@@ -31,10 +31,16 @@ class Layout:
         self._diagrams: dict[tuple[int, ...], ModuleDiagram] = {}
         # Plain blocks take no time to speak of, so a plant has an answer whatever the time limit.
         room, untimed = control.limits.diagram_nodes, Control(limits=control.limits)
+        votes: dict[tuple[int, int], ModuleDiagram] = {}
         for node, module in self.modules.items():
-            self._diagrams[node,] = diagram = module_diagram(
-                self.graph, module, untimed if module.plain else control, room
-            )
+            if module.plain:
+                shape = self.graph.gate(node).k, len(module.variables)
+                if shape not in votes or len(votes[shape].level) > room:
+                    votes[shape] = module_diagram(self.graph, module, untimed, room)
+                diagram = votes[shape]._replace(node=node, variables=module.variables)
+            else:
+                diagram = module_diagram(self.graph, module, control, room)
+            self._diagrams[node,] = diagram
             room -= len(diagram.level) - 2
         self.diagram = Diagram.of(self.graph.size, list(self._diagrams.values()))
 
