@@ -118,7 +118,7 @@ def _examine(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats)
 
 
 @kernel
-def _choose(s: Scratch, prices: Floats, step: Ints) -> None:
+def _choose(net: Net, s: Scratch, prices: Floats, step: Ints) -> None:
     """Split the set whose mix matters most, and start with its likelier part."""
     best = -1.0
     for v in range(len(s.ends) - 1):
@@ -131,6 +131,10 @@ def _choose(s: Scratch, prices: Floats, step: Ints) -> None:
             spend += s.share[s.alive[a]] * prices[4, s.alive[a]]
         for a in range(first, end):
             spread += s.share[s.alive[a]] * abs(s.average[s.alive[a]] - centre)
+        # The cuts are loosest where the chance of failing spans many orders of magnitude.
+        cheapest, dearest = net.links[s.alive[first]], net.links[s.alive[end - 1]]
+        if cheapest < dearest:
+            spread *= 0.1 + abs(net.logs[cheapest, -1, 0] - net.logs[dearest, -1, 0])
         if not spread <= best:
             best, split, lower = spread, first + 1, s.share[s.alive[first]]
             while split < end - 1 and prices[4, s.alive[split]] <= spend:
@@ -175,7 +179,7 @@ def explore(net: Net, s: Scratch, trail: Trail, prices: Floats, limits: Floats, 
         elif s.ends[sets] == sets:
             return FOUND
         else:
-            _choose(s, prices, path[depth])
+            _choose(net, s, prices, path[depth])
             for point in range(len(removed)):
                 trail.shares[depth % len(trail.shares), point] = s.share[point]
             state[DEPTH], state[RETREAT] = depth + 1, 0
