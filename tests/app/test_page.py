@@ -75,7 +75,7 @@ def test_an_export_and_two_costs_give_the_plan(page):
     expect(report.locator("canvas").first).to_be_visible()
     expect(page.locator("#curl")).to_contain_text("preventive_cost=800&corrective_cost=6000")
     with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
+        page.get_by_role("button", name="CSV", exact=True).click()
     assert "0010004712" in download.value.path().read_text()
 
 
