@@ -27,9 +27,9 @@ from tests import postgres
 from tests.servers import ROOT, eventually, free_port, metric, serving, working
 
 
-def _batch(count: int, time_limit: float) -> dict[str, object]:
+def _batch(problem: str, count: int, time_limit: float) -> dict[str, object]:
     return {
-        "items": [{"problem": json.loads(find("restart-state").example())}] * count,
+        "items": [{"problem": json.loads(find(problem).example())}] * count,
         "time_limit": time_limit,
     }
 
@@ -82,7 +82,7 @@ def _memory(folder: Path, http: httpx.Client) -> Row:
 
 def _health(http: httpx.Client) -> Row:
     workers, seconds = http.get("/health").json()["workers"], []
-    body = json.dumps(_batch(20_000, 8))
+    body = json.dumps(_batch("restart-state", 20_000, 8))
     with ThreadPoolExecutor(workers) as threads:
         solving = [threads.submit(http.post, "/v1/restart-state/batch", content=body) for _ in range(workers)]
         eventually(lambda: http.get("/health").json()["busy"] == workers)
@@ -99,8 +99,8 @@ def _health(http: httpx.Client) -> Row:
 
 
 def _job_seconds(http: httpx.Client, count: int) -> float:
-    request = _batch(count, 600)
-    url = http.post("/v1/restart-state/batch", json=request, headers={"Prefer": "respond-async"}).headers[
+    request = _batch("overhaul", count, 600)
+    url = http.post("/v1/overhaul/batch", json=request, headers={"Prefer": "respond-async"}).headers[
         "location"
     ]
     while "finished_at" not in (job := http.get(url).json()):
@@ -112,19 +112,17 @@ def _job_seconds(http: httpx.Client, count: int) -> float:
 
 
 def _scaling(folder: Path) -> Row:
-    count, seconds = 5000, []
+    count, seconds = 640, []
     with ExitStack() as stack:
         shared = postgres.programs() is not None
         store = {"database_url": stack.enter_context(postgres.cluster()).new_database()} if shared else {}
         http = stack.enter_context(serving(folder, job_workers=0, **store))
         for _ in range(2):
             stack.enter_context(working(folder, **store))
-            _job_seconds(http, 200)
+            _job_seconds(http, 64)
             seconds.append(_job_seconds(http, count))
     ratio = seconds[0] / seconds[1]
-    work = (
-        f"Batch job of {count:,} `restart-state` items on {'PostgreSQL' if shared else 'SQLite'}, two workers"
-    )
+    work = f"Batch job of {count:,} `overhaul` items on {'PostgreSQL' if shared else 'SQLite'}, two workers"
     peer = f"one worker: {duration(seconds[0])} ({ratio:.2f} times as long)"
     return Row(work, duration(seconds[1]), peer, "1.7 times as fast", ratio >= 1.7)
 
