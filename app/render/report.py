@@ -73,7 +73,7 @@ def report_of(entry: Entry, operation: Operation, document: Document) -> bytes:
         question=entry.problem.question,
         summary=document["summary"],
         status=result.get("status"),
-        status_text=_STATUS.get(result.get("status", "")),
+        status_text=_STATUS.get(result["status"]) if "goal" in result else None,
         cards=list(_cards(result)),
         warnings=[notice["message"] for notice in _notices(document)],
         tables=[table for table in tables if table.rows],

@@ -1,26 +1,43 @@
 """Rewrites a graph into an equivalent one with more and smaller modules."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 
-from solvers.system.graph import Graph, GraphBuilder, node_of, renamed
+from solvers.core.control import Control
+from solvers.system.errors import OutOfTimeError, check_time
+from solvers.system.graph import Gate, Graph, GraphBuilder, node_of, renamed
 from solvers.system.modules import find_modules
 
 _ROUNDS = 6
 # Gates rewritten over all rounds, which bounds the time spent on a huge graph.
 _MOST_REWRITES = 100_000
+_INPUTS_BETWEEN_CHECKS = 20_000
 
 
-def simplified(graph: Graph) -> Graph:
-    """The same failure logic. No rule brings in a negation."""
-    graph = _merged(graph)
-    if max(_uses(graph).values()) == 1:
-        return graph
-    for _ in range(min(_ROUNDS, _MOST_REWRITES // len(graph.gates))):
-        rewritten = _factored(graph)
-        if rewritten is graph:
-            break
-        graph = _merged(rewritten)
-    return _grouped(graph)
+def simplified(graph: Graph, control: Control | None = None) -> Graph:
+    """The same failure logic, as far as it was simplified before any stop. No rule brings in a negation."""
+    with suppress(OutOfTimeError):
+        graph = _merged(graph, control)
+        if max(_uses(graph).values()) == 1:
+            return graph
+        for _ in range(min(_ROUNDS, _MOST_REWRITES // len(graph.gates))):
+            rewritten = _factored(graph, control)
+            if rewritten is graph:
+                break
+            graph = _merged(rewritten, control)
+        graph = _grouped(graph, control)
+    return graph
+
+
+def _numbered(graph: Graph, control: Control | None) -> Iterator[tuple[int, Gate]]:
+    """Each gate with its node. Only a large graph is ever interrupted."""
+    inputs = 0
+    for node, gate in enumerate(graph.gates, graph.size):
+        if (inputs := inputs + len(gate.inputs)) > _INPUTS_BETWEEN_CHECKS:
+            inputs = 0
+            check_time(control)
+        yield node, gate
 
 
 def _kinds(graph: Graph) -> list[int]:
@@ -36,12 +53,12 @@ def _add(builder: GraphBuilder, kind: int, inputs: list[int], k: int = 1) -> int
     return builder.add(len(inputs) if kind < 0 else 1 if kind else k, inputs)
 
 
-def _merged(graph: Graph) -> Graph:
+def _merged(graph: Graph, control: Control | None) -> Graph:
     """An OR takes over the inputs of an OR that only it uses, and likewise an AND."""
     size, gates, kinds, uses = graph.size, graph.gates, _kinds(graph), _uses(graph)
     absorbed = {
         node_of(i)
-        for node, gate in enumerate(gates, size)
+        for node, gate in _numbered(graph, control)
         if kinds[node]
         for i in gate.inputs
         if (kinds[i] if i >= 0 else -kinds[~i]) == kinds[node] and uses[node_of(i)] == 1
@@ -49,7 +66,7 @@ def _merged(graph: Graph) -> Graph:
     if not absorbed:
         return graph
     builder, names = GraphBuilder(size), list(range(graph.top + 1))
-    for node, gate in enumerate(gates, size):
+    for node, gate in _numbered(graph, control):
         if node in absorbed:
             continue
         inputs, waiting = [], list(gate.inputs[::-1])
@@ -63,12 +80,12 @@ def _merged(graph: Graph) -> Graph:
     return builder.finish(names[-1])
 
 
-def _factored(graph: Graph) -> Graph:
+def _factored(graph: Graph, control: Control | None) -> Graph:
     """ab + ac becomes a(b + c) and a + ab becomes a, and likewise with AND and OR exchanged."""
     size, kinds, uses = graph.size, _kinds(graph), _uses(graph)
-    members = [set(gate.inputs) for gate in graph.gates]
+    members = [set(gate.inputs) for _, gate in _numbered(graph, control)]
     builder, names, changed = GraphBuilder(size), list(range(graph.top + 1)), False
-    for node, gate in enumerate(graph.gates, size):
+    for node, gate in _numbered(graph, control):
         kind, inputs = kinds[node], {i: names[i] if i >= 0 else ~names[~i] for i in gate.inputs}
         if not kind:
             names[node] = builder.add(gate.k, renamed(gate.inputs, names))
@@ -98,13 +115,13 @@ def _factored(graph: Graph) -> Graph:
     return builder.finish(names[-1]) if changed else graph
 
 
-def _grouped(graph: Graph) -> Graph:
+def _grouped(graph: Graph, control: Control | None) -> Graph:
     """Independent inputs that only ever appear together, in gates of one kind, get a gate of their own."""
     size, kinds = graph.size, _kinds(graph)
     modules = find_modules(graph)
     independent = {i for module in modules if not module.plain for i in module.variables}
     places: dict[int, list[tuple[int, bool]]] = {}
-    for node, gate in enumerate(graph.gates, size):
+    for node, gate in _numbered(graph, control):
         for i in gate.inputs:
             if node_of(i) in independent:
                 places.setdefault(node_of(i), []).append((node, i >= 0))
@@ -119,7 +136,7 @@ def _grouped(graph: Graph) -> Graph:
             due.setdefault(node, []).append((kinds[node] if plain else -kinds[node], members))
     if not due:
         return graph
-    for node, gate in enumerate(graph.gates, size):
+    for node, gate in _numbered(graph, control):
         for kind, members in due.get(node, ()):
             group = _add(builder, kind, renamed(members, names))
             for i in members:

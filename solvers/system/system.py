@@ -39,11 +39,13 @@ class System:
     """The failure logic as the request has it, with each dependent replaced by "it or a trigger above it"."""
     warnings: Sequence[Notice]
     """Components and gates that play no part. Results should pass these on."""
+    control: Control
+    """A stop cuts the simplification short."""
 
     @cached_property
     def graph(self) -> Graph:
         """The same logic, simplified. A component that plays no part in it is the input of no gate."""
-        return simplified(self.written)
+        return simplified(self.written, self.control)
 
     @cached_property
     def modules(self) -> list[Module]:
@@ -87,7 +89,7 @@ def compile_system(spec: SystemSpec, control: Control, *, coherent: bool = False
     used = {node_of(i) for gate in graph.gates for i in gate.inputs}.union(guarded)
     idle = [part.id for place, part in enumerate(parts) if place not in used and part.propagation is None]
     warnings = unused(idle, "component") + unused(idle_gates, "gate")
-    return System(parts, index, spec.failure_modes, triggers, guarded, graph, warnings)
+    return System(parts, index, spec.failure_modes, triggers, guarded, graph, warnings, control)
 
 
 def unused(names: Sequence[str], noun: str) -> list[Notice]:

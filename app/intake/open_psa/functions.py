@@ -61,6 +61,12 @@ def _periodic_test(*arguments: float) -> float:
     return (1 - down) * _exponential(rate, since) + down * (1 - recovered(since))
 
 
+def _remainder(value: float, divisor: float) -> float:
+    # Tools disagree on fractions: SCRAM drops them first.
+    _require(value.is_integer() and divisor.is_integer(), "it takes whole numbers")
+    return math.fmod(value, divisor)
+
+
 def _lognormal(*arguments: float) -> float:
     """Three arguments are the mean, an error factor and its level; two are those of the logarithm."""
     return arguments[0] if len(arguments) == 3 else math.exp(arguments[0] + arguments[1] ** 2 / 2)
@@ -90,7 +96,7 @@ FUNCTIONS: dict[str, Function] = {
     "sub": (lambda *values: reduce(operator.sub, values), ()),
     "mul": (lambda *values: math.prod(values), ()),
     "div": (lambda *values: reduce(operator.truediv, values), ()),
-    "mod": (math.fmod, (2,)),
+    "mod": (_remainder, (2,)),
     "pow": (math.pow, (2,)),
     "min": (lambda *values: min(values), ()),
     "max": (lambda *values: max(values), ()),

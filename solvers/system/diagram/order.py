@@ -11,6 +11,7 @@ from solvers.system.modules import Module
 # Above these, choosing among a gate's inputs one at a time, or keeping each gate's variables, costs too much.
 _WIDEST_CHOICE = 64
 _MOST_BITS = 10**9
+_LONG_CHAIN = 200
 
 
 class Orders:
@@ -26,7 +27,12 @@ class Orders:
 
     def first(self) -> list[int]:
         """Depth first, the most shared inputs and then the largest first."""
-        return self._depth_first(lambda i: (-self._uses[i], -self._leaves[i]))
+        order = self._depth_first(lambda i: (-self._uses[i], -self._leaves[i]))
+        depth = dict.fromkeys(self._module.variables, 0)
+        for node, inputs in self._below.items():
+            depth[node] = 1 + max([depth[i] for i in inputs])
+        # Each link of a chain would be added below all the others, at a cost that grows with their number.
+        return order[::-1] if depth[self._module.node] > _LONG_CHAIN else order
 
     def others(self) -> Iterator[list[int]]:
         """Orders that take longer to find, for when the first does not settle the matter at once."""

@@ -1,16 +1,19 @@
 """mission-plan: what a run of missions costs and achieves under selective maintenance."""
 
+from contextlib import suppress
 from functools import partial
+
+import numpy as np
 
 from solvers.core.control import Control
 from solvers.core.problem import Problem
 from solvers.system.errors import OutOfTimeError
 from solvers.system.missions.breaks import Breaks
 from solvers.system.missions.charts import mission_table
-from solvers.system.missions.histories import simulate
-from solvers.system.missions.report import result_of
+from solvers.system.missions.histories import mission_tally, simulate
+from solvers.system.missions.report import first_mission_only, result_of
 from solvers.system.missions.schema import MissionPlanRequest, MissionPlanResult
-from solvers.system.selective.warming import warm
+from solvers.system.selective import warming
 
 
 def solve(request: MissionPlanRequest, control: Control) -> MissionPlanResult:
@@ -19,18 +22,24 @@ def solve(request: MissionPlanRequest, control: Control) -> MissionPlanResult:
     The procedure is that of Maaroufi (2013, section 2.6), applied to every history and not to an average one.
     """
     breaks, tally = Breaks(request, control), None
-    try:
-        for tally in simulate(request, breaks, control):
+    start = breaks.start(request.missions[0])
+    with suppress(OutOfTimeError):
+        for tally in simulate(request, breaks, start, control):
             control.report(tally.size / request.replications, f"{tally.size:,} histories simulated")
             control.offer(partial(result_of, request, breaks.planner, tally, control))
-    except OutOfTimeError:
-        if tally is None:
-            raise OutOfTimeError(
-                "The work was cut short before one history was complete; raise time_limit.",
-                "/time_limit",
-            ) from None
-    assert tally is not None
+    if tally is None:
+        first = mission_tally(start, np.zeros(1, dtype=np.int64), breaks.planner.terms)
+        return first_mission_only(request, breaks.planner, first, control)
     return result_of(request, breaks.planner, tally, control)
+
+
+def warm() -> None:
+    """Compile the kernels."""
+    warming.warm()
+    names, part = list("abcdefgh"), {"probability": 0.1, "actions": [{"id": "replace"}]}
+    system = {"components": [part | {"id": name} for name in names], "structure": {"series": names}}
+    run = {"missions": [{"duration": 1}] * 2, "replications": 1}
+    solve(MissionPlanRequest.model_validate(system | run), Control())
 
 
 PROBLEM = Problem(

@@ -8,6 +8,7 @@ from solvers.system.chances import chances
 from solvers.system.clocks import remembers
 from solvers.system.missions.schema import MissionPlanRequest
 from solvers.system.missions.shortlist import Shortlist
+from solvers.system.missions.walk import Walk
 from solvers.system.selective.contest import Effort
 from solvers.system.selective.planner import Planner, Plans
 from solvers.system.selective.spec import SelectiveMission
@@ -17,17 +18,22 @@ from solvers.system.system import Flags
 
 # Components times states that are remembered between batches: about 100 MB.
 _REMEMBERED = 4_000_000
-# Over many states, listing this many plans is still quicker than searching them.
-_LISTED = 20_000
+# Over many states, listing this many plans is still quicker than the planner's search. That search gets few
+# attempts at a proof, because one hard state must not use up the time of all the histories.
+_EFFORT = Effort(listed=20_000, attempts=4)
+# Up to this many plans, trying them in order of cost beats the compiled search.
+_SHORT = 64
 
 
 class Breaks:
     """Ages are never rounded: two states are the same only if no future can tell them apart."""
 
     def __init__(self, request: MissionPlanRequest, control: Control) -> None:
-        self.planner, self._control = Planner(request, control, Effort(listed=_LISTED)), control
+        self.planner, self._control = Planner(request, control, _EFFORT), control
         parts, listing = request.components, self.planner.listing
-        self._shortlist = Shortlist(self.planner, listing) if listing else None
+        self._quick: Shortlist | Walk | None = Walk(self.planner) if Walk.suits(self.planner) else None
+        if listing and (len(listing.plans) <= _SHORT or not self._quick):
+            self._quick = Shortlist(self.planner, listing)
         self._ages = np.array([remembers((p.lifetime, p.propagation)) for p in parts])
         self._age_survives_failure = np.array(
             [any(action.age_factor and action.when != "working" for action in p.actions) for p in parts]
@@ -48,17 +54,26 @@ class Breaks:
     def before(self, mission: SelectiveMission, age: Floats, working: Flags) -> tuple[Plans, Ints]:
         """The plans for the distinct states among the rows, and the place of each row's."""
         age = np.where(self._ages & (working | self._age_survives_failure), age, 0.0)
-        states = signed_ages(age, working)
-        first, kind = distinct_rows(states)
-        if self._shortlist:
-            return self._shortlist.plans(age[first], working[first], mission, self._control), kind
+        first, kind = distinct_rows(signed_ages(age, working))
+        age, working = age[first], working[first]
+        if not self._quick:
+            return self._planned(mission, age, working), kind
+        found = self._quick.plans(age, working, mission, self._control)
+        if len(left := np.flatnonzero(~found.proved)):
+            for whole, part in zip(found, self._planned(mission, age[left], working[left]), strict=True):
+                whole[left] = part
+        return found, kind
+
+    def _planned(self, mission: SelectiveMission, age: Floats, working: Flags) -> Plans:
+        if self.planner.listing:
+            return self.planner.plans(age, working, mission, self._control)
         found = []
-        for row in first:
-            key = mission, states[row].tobytes()
+        for row, state in enumerate(signed_ages(age, working)):
+            key = mission, state.tobytes()
             plan = self._known.get(key) or self.planner.plans(
                 age[[row]], working[[row]], mission, self._control
             )
             if len(self._known) < self._room:
                 self._known[key] = plan
             found.append(plan)
-        return Plans._make(np.concatenate(field) for field in zip(*found, strict=True)), kind
+        return Plans._make(np.concatenate(field) for field in zip(*found, strict=True))

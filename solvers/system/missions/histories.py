@@ -17,13 +17,15 @@ from solvers.system.states import distinct_rows
 _CELLS_AT_ONCE = 200_000
 
 
-def simulate(request: MissionPlanRequest, breaks: Breaks, control: Control) -> Iterator[HistoryTally]:
+def simulate(
+    request: MissionPlanRequest, breaks: Breaks, start: Plans, control: Control
+) -> Iterator[HistoryTally]:
     """The tally so far, after each batch. Raises OutOfTimeError when told to stop.
 
     Batches grow with the work done, so a stop loses little of it. Their sizes never depend on the clock.
     """
-    rng, start = np.random.default_rng(request.seed), breaks.start(request.missions[0])
-    least = 64 if breaks.planner.listing else 1
+    rng = np.random.default_rng(request.seed)
+    least = min(64, 1 + 320 // len(request.missions)) if breaks.planner.listing else 1
     most = max(least, _CELLS_AT_ONCE // len(request.components))
     tally, done = None, 0
     while done < request.replications:
@@ -46,7 +48,7 @@ def _batch(
     cost, risk, failures = np.zeros((3, size))
     missions, variance = [], 0.0
     for number, mission in enumerate(request.missions, 1):
-        missions.append(_mission_tally(plans, kind, breaks.planner.terms))
+        missions.append(mission_tally(plans, kind, breaks.planner.terms))
         outcome = play_mission(
             breaks.planner.system, plans.age[kind], plans.working[kind], mission.duration, rng, control
         )
@@ -62,7 +64,8 @@ def _batch(
     return HistoryTally(missions, Mean.of(cost), Mean.of(risk), flawless, int(failures.sum()), variance)
 
 
-def _mission_tally(plans: Plans, kind: Ints, terms: Terms) -> MissionTally:
+def mission_tally(plans: Plans, kind: Ints, terms: Terms) -> MissionTally:
+    """The tally of a break that takes the plan in row `kind[i]` in history i."""
     counts, actions = np.bincount(kind), plans.action.astype(np.int8)
     first, plan = distinct_rows(actions)
     keys = [(actions[row].tobytes(), float(plans.cost[row])) for row in first]

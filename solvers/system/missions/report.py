@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from solvers.core.control import Control
-from solvers.core.envelope import counted, percent, spoken, verification
+from solvers.core.envelope import counted, cut_short, percent, spoken, verification
 from solvers.core.result import Notice, Verification
 from solvers.system.missions.charts import mission_curves
 from solvers.system.missions.schema import (
@@ -25,6 +25,7 @@ from solvers.system.simulation import share_interval
 
 _PLANS_SHOWN = 5
 _FEW = 100
+_METHOD = "simulation, with the best plan for each observed state"
 
 
 def result_of(
@@ -62,9 +63,10 @@ def result_of(
             "reliability": share_interval(tally.flawless, size),
             "expected_failures": tally.expected_failures.interval(len(missions)),
         }
-    method = "simulation, with the best plan for each observed state"
+    finished, proved = size == request.replications, not any(mission.unproved for mission in tally.missions)
     return MissionPlanResult(
-        summary=_summary(metrics, missions),
+        status="evaluated" if finished and proved else "feasible",
+        summary=_summary(metrics, missions, size),
         metrics=metrics,
         uncertainty=uncertainty,
         missions=missions,
@@ -73,7 +75,23 @@ def result_of(
         verification=_verified(tally) if request.verify else None,
         curves=mission_curves(request, missions, spares) if request.curves else None,
         warnings=[*planner.system.warnings, *_warnings(request, tally)],
-        solver=control.info(method, finished=size == request.replications),
+        solver=control.info(_METHOD, finished=finished),
+    )
+
+
+def first_mission_only(
+    request: MissionPlanRequest, planner: Planner, first: MissionTally, control: Control
+) -> MissionPlanResult:
+    """The result when no history was finished. The first mission takes no simulation."""
+    forecast = _forecast(request, first, np.zeros(len(request.components), dtype=np.int64), first=True)
+    return MissionPlanResult(
+        status="no_solution_found",
+        summary="The work was cut short before one history was complete, so the cost is unknown; "
+        f"the first mission succeeds {percent(forecast.success_rate)} of the time.",
+        missions=[forecast],
+        replications=0,
+        warnings=[*planner.system.warnings, cut_short(), *_first_warnings(first)],
+        solver=control.info(_METHOD, finished=False),
     )
 
 
@@ -130,10 +148,11 @@ def _verified(tally: HistoryTally) -> Verification:
     return checked.model_copy(update={"agrees": checked.agrees or bool(plausible and tally.variance < 25)})
 
 
-def _summary(metrics: MissionPlanMetrics, missions: list[MissionForecast]) -> str:
+def _summary(metrics: MissionPlanMetrics, missions: list[MissionForecast], size: int) -> str:
     rates = [mission.success_rate for mission in missions]
+    opening = "Expect" if size >= _FEW else f"Going by only {counted(size, 'simulated run')}, expect"
     return (
-        f"Expect to spend {spoken(metrics.cost)} on maintenance over {counted(len(rates), 'mission')}; "
+        f"{opening} to spend {spoken(metrics.cost)} on maintenance over {counted(len(rates), 'mission')}; "
         f"the riskiest is mission {rates.index(min(rates)) + 1}, "
         f"which succeeds {percent(round(min(rates), 10))} of the time."
     )
@@ -152,12 +171,7 @@ def _warnings(request: MissionPlanRequest, tally: HistoryTally) -> Iterator[Noti
             code="few_replications",
             message=f"With under {_FEW} histories even the intervals are rough; simulate more.",
         )
-    if first.out_of_reach:
-        yield Notice(
-            code="first_mission_below_target",
-            message="The first mission misses its min_reliability, and nothing is maintained before it; "
-            "plan that break with selective-maintenance, and send the ages and states that it leaves.",
-        )
+    yield from _first_warnings(first)
     if worst := max((mission.out_of_reach for mission in later), default=0):
         number = 2 + [mission.out_of_reach for mission in later].index(worst)
         yield Notice(
@@ -169,4 +183,13 @@ def _warnings(request: MissionPlanRequest, tally: HistoryTally) -> Iterator[Noti
         yield Notice(
             code="plans_not_proved",
             message=f"In {counted(unproved, 'simulated break')} the plan was not proved best.",
+        )
+
+
+def _first_warnings(first: MissionTally) -> Iterator[Notice]:
+    if first.out_of_reach:
+        yield Notice(
+            code="first_mission_below_target",
+            message="The first mission misses its min_reliability, and nothing is maintained before it; "
+            "plan that break with selective-maintenance, and send the ages and states that it leaves.",
         )

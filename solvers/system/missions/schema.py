@@ -1,6 +1,6 @@
 """The request and result of mission-plan."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -90,13 +90,17 @@ class MissionForecast(Model):
 class MissionPlanResult(Result):
     """What a run of missions costs and achieves when each break gets its best plan."""
 
-    metrics: MissionPlanMetrics
-    """Totals over the missions."""
+    status: Literal["evaluated", "feasible", "no_solution_found"]
+    """`evaluated`: every history was simulated, with proved plans. `feasible`: the work was cut short, or a
+    plan was not proved best. `no_solution_found`: no history was finished, so only the first mission
+    is given."""
+    metrics: MissionPlanMetrics | None = None
+    """Totals over the missions. Left out if no history was finished."""
     uncertainty: dict[str, Interval] | None = None
     """95% intervals of the totals, by name. Left out with a single replication."""
     missions: list[MissionForecast]
     """Each mission, in order."""
-    spares: dict[str, dict[str, float]]
+    spares: dict[str, dict[str, float]] | None = None
     """Expected number of times that each action is done, by component id and action id. Unit: count."""
     replications: int
     """Histories behind these figures; fewer than asked for if the work was cut short. Unit: count."""

@@ -36,8 +36,8 @@ class Shortlist:
         self._rounds = _rounds(planner, listing)
 
     def plans(self, age: Floats, working: Flags, mission: SelectiveMission, control: Control) -> Plans:
-        """The best plan for each row of ages and working flags."""
-        planner, listing, options = self._planner, self._listing, self._planner.options
+        """The best plan for each row of ages and working flags. Rows that are left open are not `proved`."""
+        listing, options = self._listing, self._planner.options
         chosen, hazard = np.full(len(age), -1), np.zeros(len(age))
         for places in self._rounds:
             waiting, step = np.flatnonzero(chosen < 0), max(1, _CELLS_AT_ONCE // listing.plans[places].size)
@@ -48,12 +48,7 @@ class Shortlist:
         plan, settled = listing.plans[chosen], chosen >= 0
         after = age * options.age_factor[plan], working | options.active[plan]
         score = listing.cost[chosen], listing.duration[chosen], np.exp(-hazard)
-        found = Plans(plan - options.idle - 1, *after, *score, settled.copy(), settled.copy())
-        if not settled.all():
-            rest = planner.plans(age[~settled], working[~settled], mission, control)
-            for whole, part in zip(found, rest, strict=True):
-                whole[~settled] = part
-        return found
+        return Plans(plan - options.idle - 1, *after, *score, settled.copy(), settled)
 
     def _best(
         self, places: Ints, age: Floats, working: Flags, mission: SelectiveMission, control: Control

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
-from solvers.core.envelope import interval
 from solvers.core.law import Floats
 from solvers.core.result import Interval
 
@@ -33,8 +33,12 @@ class Mean(NamedTuple):
 
     def interval(self, most: float = math.inf) -> Interval:
         """The 95% interval, for a quantity from 0 to `most`. It takes a sample of at least 2."""
-        found = interval(self.value, math.sqrt(self.squares / (self.size - 1) / self.size))
-        return found.model_copy(update={"low": max(0.0, found.low), "high": min(most, found.high)})
+        error = math.sqrt(self.squares / (self.size - 1) / self.size)
+        # Student's factor, because a run that is cut short may hold only a handful of histories.
+        half = float(special.stdtrit(self.size - 1, 0.975)) * error
+        return Interval(
+            low=max(0.0, self.value - half), high=min(most, self.value + half), standard_error=error
+        )
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,7 @@ def solve(request: ReliabilityRequest, control: Control) -> ReliabilityResult:
         curves, notices = reliability_curves(system, diagram, duration, metrics, components, control)
         warnings += notices
     return ReliabilityResult(
+        status="evaluated",
         summary=_summary(metrics, components),
         metrics=metrics,
         components=components,

@@ -1,6 +1,6 @@
 """The request and result of system-reliability."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -61,6 +61,8 @@ class ComponentImportance(Model):
 class ReliabilityResult(Result):
     """The system's chance of completing the mission, and what it hangs on."""
 
+    status: Literal["evaluated"]
+    """Always `evaluated`: there is nothing to choose."""
     metrics: ReliabilityMetrics
     """The system's chances."""
     components: dict[str, ComponentImportance]

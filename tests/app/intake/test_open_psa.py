@@ -153,6 +153,7 @@ LAUGHS = '<!ENTITY x0 "ha">' + "".join(f'<!ENTITY x{i + 1} "{f"&x{i};" * 10}">' 
         (model(a=numbers(1.5)), "from 0 to 1"),
         (model(a=numbers("nan")), "finite"),
         (model(a=f"<div>{numbers(1, 0)}</div>"), "has no value"),
+        (model(a=f"<mod>{numbers(4.5, 4)}</mod>"), "whole numbers"),
         (model(a=""), "no probability"),
         (model(a="0.1"), "loose text"),
         (model('<gate name="a"/>'), "defined as a basic-event"),

@@ -97,6 +97,7 @@ def test_expectations_match_the_list_of_every_history():
     assert sum(result["metrics"]["cost_breakdown"].values()) == pytest.approx(result["metrics"]["cost"])
     assert sum(mission["cost"] for mission in result["missions"]) == pytest.approx(result["metrics"]["cost"])
     assert result["verification"]["agrees"]
+    assert result["status"] == "evaluated"
 
 
 def test_intervals_cover_the_exact_cost_about_as_often_as_they_claim():
@@ -116,9 +117,10 @@ def test_units_change_no_plan():
     assert scaled["metrics"]["cost"] == pytest.approx(1e-7 * plain["metrics"]["cost"])
 
 
-def test_a_system_too_large_to_list_gets_the_same_plans():
+@pytest.mark.parametrize("extra", [20, 70])
+def test_a_system_too_large_to_list_gets_the_same_plans(extra):
     request = three_parts() | {"replications": 100}
-    idle = [{"id": f"x{i}", "probability": 0, "actions": REPLACE} for i in range(20)]
+    idle = [{"id": f"x{i}", "probability": 0, "actions": REPLACE} for i in range(extra)]
     request["components"] += idle
     request["structure"] = {"series": [request["structure"], *(part["id"] for part in idle)]}
     result = solve(ROUTE, request | {"time_limit": 600})
@@ -193,8 +195,25 @@ def test_a_stop_returns_the_histories_so_far():
     control = StopsPartWay()
     result = solve(ROUTE, three_parts(), control=control)
     assert 200 < result["replications"] < 400
-    assert "cut_short" in warning_codes(result)
+    assert (result["status"], warning_codes(result) >= {"cut_short"}) == ("feasible", True)
     assert control.best().metrics.cost == result["metrics"]["cost"]
+
+
+def test_a_stop_before_any_history_gives_the_first_mission_and_no_cost():
+    control = Control()
+    control.stop()
+    part = {"id": "A", "probability": 0.25, "actions": REPLACE}
+    request = {"components": [part], "structure": "A", "missions": [{"duration": 1}] * 2}
+    result = solve(ROUTE, request, control=control)
+    assert (result["status"], result["replications"]) == ("no_solution_found", 0)
+    assert [mission["success_rate"] for mission in result["missions"]] == [pytest.approx(0.75)]
+    assert "metrics" not in result
+
+
+def test_a_few_histories_get_students_interval():
+    cost = solve(ROUTE, three_parts() | {"replications": 5})["uncertainty"]["cost"]
+    assert cost["high"] - cost["low"] == pytest.approx(2 * 2.776445 * cost["standard_error"])
+    assert cost["standard_error"] > 0
 
 
 def test_a_single_history_has_no_interval():

@@ -1,3 +1,4 @@
+import itertools
 import math
 import random
 
@@ -5,6 +6,8 @@ import pytest
 from scipy import stats
 
 from solvers.core.control import Control, Limits
+from solvers.system.graph import Gate, Graph
+from solvers.system.simplify import simplified
 from tests.solvers.system.oracles import exact_risks, random_tree
 from tests.support import example, refusal, solve, warning_codes
 
@@ -114,6 +117,32 @@ def test_a_grid_counts_its_independent_sets_also_when_memory_is_tight(nodes):
     result = solve(ROUTE, grid(8), control=Control(limits=Limits(diagram_nodes=nodes)))
     # The hard-square number of an 8 by 8 board.
     assert result["metrics"]["reliability"] == close(660_647_962_955 / 2**64)
+
+
+def test_a_long_chain_of_triggers_takes_little_work():
+    class Impatient(Control):
+        asked = 0
+
+        def should_stop(self):
+            self.asked += 1
+            return self.asked > 40
+
+    names = [f"c{i}" for i in range(3000)]
+    request = {
+        "components": [{"id": name, "probability": 1e-4} for name in names],
+        "structure": {"series": names},
+        "dependencies": [{"trigger": a, "dependents": [b]} for a, b in itertools.pairwise(names)],
+    }
+    result = solve(ROUTE, request, control=Impatient())
+    assert (result["status"], result["metrics"]["reliability"]) == ("evaluated", close(0.9999**3000))
+
+
+def test_a_stop_leaves_a_large_graph_as_it_is():
+    gates = [Gate(1, tuple(range(30_000))), Gate(1, (30_000, 30_001))]
+    graph, control = Graph(30_001, gates), Control()
+    assert len(simplified(graph, control).gates) == 1
+    control.stop()
+    assert simplified(graph, control) is graph
 
 
 def test_a_diagram_over_its_limit_is_refused():

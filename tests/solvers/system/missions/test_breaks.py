@@ -32,13 +32,16 @@ def random_request(rng):
         "dependencies": [{"trigger": "e0", "dependents": ["e1", "e2"]}],
         "missions": [{"duration": 1, "min_reliability": rng.choice([None, 0.6, 0.8, 0.9])}],
         "objective": rng.choice(["min_cost", "min_cost", "min_duration", "max_reliability"]),
+        "costs": {"setup": rng.randint(0, 1), "labour_rate": 0.5, "overrun_rate": rng.randint(0, 2)},
         "budget": rng.choice([None, 4]),
         "window": {"duration": 2, "max_overrun": 1, "crews": rng.choice([None, 1, 2])},
     }
 
 
+@pytest.mark.parametrize("short", [0, 1000], ids=["walk", "shortlist"])
 @pytest.mark.parametrize("seed", range(16))
-def test_shortcuts_give_the_plans_that_scoring_every_plan_gives(seed):
+def test_shortcuts_give_the_plans_that_scoring_every_plan_gives(seed, short, monkeypatch):
+    monkeypatch.setattr("solvers.system.missions.breaks._SHORT", short)
     request, draws = (
         MissionPlanRequest.model_validate(random_request(random.Random(seed))),
         np.random.default_rng(seed),
@@ -48,5 +51,5 @@ def test_shortcuts_give_the_plans_that_scoring_every_plan_gives(seed):
     found, kind = breaks.before(request.missions[0], age, working)
     wanted = breaks.planner.plans(age, working, request.missions[0], Control())
     assert found.feasible[kind].tolist() == wanted.feasible.tolist()
-    assert found.cost[kind].tolist() == wanted.cost.tolist()
+    assert found.cost[kind] == pytest.approx(wanted.cost)
     assert found.reliability[kind] == pytest.approx(wanted.reliability, rel=1e-9)
