@@ -25,9 +25,9 @@ from solvers.core.simulation.sampling import CALL_STEPS, Simulation
 _ROUNDS = (
     (0, 16, 1 / 8, 1 / 16, 10),
     (1, 8, 1 / 16, 1 / 32, 10),
-    (2, 4, 1 / 16, 1 / 64, 12),
-    (3, 2, 1 / 32, 1 / 128, 14),
-    (4, 1, 1 / 64, 1 / 256, 16),
+    (2, 6, 1 / 16, 1 / 64, 14),
+    (3, 3, 1 / 32, 1 / 128, 16),
+    (4, 2, 1 / 64, 1 / 256, 18),
     (5, 1, 1 / 64, 1 / 256, 24),
     (6, 1, 1 / 64, 1 / 256, 48),
 )
@@ -124,6 +124,10 @@ def search(
             score = race.score(best, level)
             if level >= 3 and score.error <= 4 * precision * score.cost:
                 break
+        # Distant finalists share less of their luck than neighbours do, so they get a larger sample.
+        for rival in field:
+            if _distance(axes, rival, best) > 0.04 and race.beats(rival, best, level + 1):
+                best = rival
         return _simplest(race, axes, best, level), True
     except Interrupted:
         return best, False
