@@ -79,7 +79,12 @@ def _choose_shape(sheet: Sheet, options: HistoryOptions, found: Found, questions
     asked = [name for name in _ORDERS_ONLY if getattr(options, name) not in (None, False, "none")]
     as_orders = options.start_column or asked or found.keys() & {"type_column", "end_column"}
     if "start_column" in found and as_orders and options.interval_column is None:
-        found.pop("interval_column", None)
+        unused = found.pop("interval_column", None)
+        if unused is not None and not (options.start_column or asked):
+            message = f"The lives were taken from the dates; to use {shown(sheet.header[unused])} instead, "
+            sheet.notices.append(
+                Notice(code="unused_columns", message=message + "name it as interval_column.")
+            )
     if "interval_column" in found:
         if asked:
             detail = "This option applies to work orders, but each row here is an interval; leave it out."

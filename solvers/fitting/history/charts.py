@@ -34,7 +34,8 @@ def curves(spec: HistoryRequest, plans: Mapping[str, HistoryAssetPlan], control:
     lines = []
     for name in islice(first, _LINES):
         totals = np.vstack([[0.0, 0.0], np.cumsum(lives_of(assets[name])[:, :2], axis=0)])
-        lines.append(series(name, *totals[thinned(len(totals))].T, style="steps"))
+        hours, failures = totals[thinned(len(totals))].T
+        lines.append(series(name, hours, failures, "steps"))
     drawn.append(
         Curve(
             name="cumulative_failures",

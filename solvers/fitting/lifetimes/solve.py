@@ -22,7 +22,7 @@ from solvers.fitting.lifetimes.models import (
     LifetimeSurvival,
 )
 from solvers.fitting.lifetimes.sample import Sample, sample_of
-from solvers.fitting.remarks import few_failures, not_fitted, unhonoured
+from solvers.fitting.remarks import are_tied, few_failures, not_fitted, unhonoured
 from solvers.fitting.weibull import STEEP_SHAPE
 
 
@@ -95,9 +95,7 @@ def _is_rejected(fit: LifetimeFit) -> bool:
 
 
 def _is_tied(sample: Sample) -> bool:
-    """Whether several failures fall at (nearly) one age, which no unit outlives."""
-    ages = sample.times[sample.failed]
-    return sample.failures > 1 and not sample.inspected.any() and ages.min() > 0.999 * sample.times.max()
+    return not sample.inspected.any() and are_tied(sample.times, sample.failed, sample.failures)
 
 
 def _doubts(fits: Mapping[FamilyName, LifetimeFit], best: Estimate, sample: Sample) -> Iterator[Notice]:

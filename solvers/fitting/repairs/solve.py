@@ -12,7 +12,7 @@ from solvers.core.law import floats
 from solvers.core.problem import Table
 from solvers.core.result import Notice
 from solvers.fitting.inference import NoFitError, finite, fit_each, ranked
-from solvers.fitting.remarks import few_failures, not_fitted, unhonoured
+from solvers.fitting.remarks import are_tied, few_failures, not_fitted, unhonoured
 from solvers.fitting.repair_models import (
     REPAIR_MODELS,
     RepairEstimate,
@@ -58,7 +58,7 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
     if durations and "quasi_renewal" in fits:
         growth = {"repair_time": durations.first, "repair_time_factor": durations.factor}
         fits["quasi_renewal"] = fits["quasi_renewal"].model_copy(update=growth)
-    warnings = [*_doubts(fits, trend), *few_failures(history.failures), *not_fitted(reasons)]
+    warnings = [*_doubts(fits, trend, history), *few_failures(history.failures), *not_fitted(reasons)]
     warnings += unhonoured(spec, finished)
     charts = curves(history, estimates) if spec.curves else None
     if charts == []:
@@ -112,7 +112,13 @@ def _repair_times(spec: RepairFitRequest) -> RepairTimes | None:
     return fit_repair_times(earlier, durations)
 
 
-def _doubts(fits: Mapping[RepairModel, RepairFit], trend: RepairTrend | None) -> Iterator[Notice]:
+def _is_tied(history: RepairHistory) -> bool:
+    return are_tied(history.rows[:, 0], history.rows[:, 1] > 0, history.failures)
+
+
+def _doubts(
+    fits: Mapping[RepairModel, RepairFit], trend: RepairTrend | None, history: RepairHistory
+) -> Iterator[Notice]:
     (name, best), *others = fits.items()
     rivals = [
         other
@@ -136,15 +142,20 @@ def _doubts(fits: Mapping[RepairModel, RepairFit], trend: RepairTrend | None) ->
             message=f"The assets are {trend.direction}, which perfect repair cannot explain; "
             "look for a change in use or upkeep.",
         )
-    if best.lifetime.shape > STEEP_SHAPE:
+    if best.lifetime.shape > STEEP_SHAPE or _is_tied(history):
         yield Notice(
             code="narrow_spread",
-            message="The lives follow the model almost exactly, which real failures seldom do; check "
+            message="The lives have almost no scatter, which is rare in real failures; check "
             "that they are not planned stops.",
         )
 
 
 def _summary(fit: RepairEstimate, fitted: int, trend: RepairTrend | None) -> str:
+    if _is_tied(fit.history):
+        return (
+            f"Do not plan on this fit: every life lasts {spoken(fit.history.rows[:, 0].max())}, so the spread "
+            f"of life is unknown, and the {fit.model} model given expects a scatter that is not there."
+        )
     factor = spoken(fit.factor, 3)
     effect = {
         "perfect": "a repair makes the asset as good as new",

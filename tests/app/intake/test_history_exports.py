@@ -1,4 +1,4 @@
-"""One history, saved in the ways that once were misread."""
+"""One history, saved in ways that are easy to misread."""
 
 from datetime import datetime, timedelta
 
@@ -91,6 +91,7 @@ def test_a_type_that_only_sounds_like_a_failure_is_asked_about(other):
     [
         ("Asset;Start;Back on line", f"P;{SPAN}", "unused_columns"),
         ("Asset;Date;Shift;Clock", f"P;{DAY};A;{CLOCK}", "unused_columns"),
+        ("Asset;Start;End;TBF", f"P;{SPAN};100", "unused_columns"),
         ("Order;Asset;Start", "7;P;{s}", "repeated_numbers"),
     ],
 )

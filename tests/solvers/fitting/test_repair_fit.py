@@ -172,3 +172,9 @@ def test_the_search_in_a_long_history_heeds_the_control():
     control.stop()
     request = {"assets": [{"intervals": [1, 2, 4] * 2000}], "models": ["kijima1"]}
     assert refusal("repair-fit", request, control=control).faults[0].pointer == "/time_limit"
+
+
+def test_equal_intervals_give_no_model_to_plan_on():
+    result = solve("repair-fit", {"assets": [{"intervals": [5] * 8}]})
+    assert result["summary"].startswith("Do not plan on this fit")
+    assert "narrow_spread" in warning_codes(result)
