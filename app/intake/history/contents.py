@@ -81,7 +81,8 @@ def add_statuses(sheet: Sheet, options: HistoryOptions, found: Found, samples: l
     for column in (*([] if first is None else [first]), *_free(found, samples)):
         header = sheet.header[column]
         marks = has_name(header, (*CANCEL_MARKS, *["archive"] * odoo))
-        named = marks or column == first or _STATUS.search(key_of(header))
+        maximo = not {"CLOSE", "COMP"}.isdisjoint(samples[column])
+        named = marks or maximo or column == first or _STATUS.search(key_of(header))
         if not named and len(set(samples[column])) > _MOST_VALUES:
             continue
         values = set(sheet.cells(column))

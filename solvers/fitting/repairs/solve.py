@@ -153,8 +153,8 @@ def _doubts(
 def _summary(fit: RepairEstimate, fitted: int, trend: RepairTrend | None) -> str:
     if _is_tied(fit.history):
         return (
-            f"Do not plan on this fit: every life lasts {spoken(fit.history.rows[:, 0].max())}, so the spread "
-            f"of life is unknown, and the {fit.model} model given expects a scatter that is not there."
+            f"Do not plan on this fit: every life lasts {spoken(fit.history.rows[:, 0].max())}, so the "
+            f"spread of life is unknown, and the {fit.model} model given expects a scatter that is not there."
         )
     factor = spoken(fit.factor, 3)
     effect = {

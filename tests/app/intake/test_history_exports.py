@@ -69,6 +69,7 @@ def test_the_form_of_an_export_changes_no_figure(header, row):
         ("System status;User status", "NOCO;APPR", "NOCO;CANC"),
         ("Statut de l'OT", "Terminé", "Annulé"),
         ("Progress", "Done", "Cancelled"),
+        ("Progress", "COMP", "CAN"),
         ("Deletion flag", "", "X"),
         ("stage_id;archive", "Repaired;False", "New Request;True"),
         ("Category", "Corrective", "Preventive"),
