@@ -1,9 +1,7 @@
 """Long-run availability, which both Markov models maximise."""
 
-import numpy as np
-
-from solvers.core.envelope import verification
 from solvers.core.law import Floats
+from solvers.core.ratios import verify_ratio
 from solvers.core.result import Verification
 from solvers.core.spec import Model
 
@@ -29,9 +27,5 @@ def uptime(up: float, down: float) -> UptimeMetrics:
 
 
 def replayed(metrics: UptimeMetrics, up: Floats, down: Floats) -> Verification:
-    """The computed availability against simulated cycles, by the delta method."""
-    length = float(up.mean() + down.mean())
-    estimate = float(up.mean()) / length
-    residuals = ((1 - estimate) * up - estimate * down) / length
-    error = float(residuals.std(ddof=1) / np.sqrt(len(up)))
-    return verification("availability", metrics.availability, estimate, error, len(up))
+    """The computed availability against simulated cycles."""
+    return verify_ratio("availability", metrics.availability, up, up + down)

@@ -8,9 +8,10 @@ from solvers.core.control import Control
 from solvers.core.envelope import interval, percent
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
+from solvers.core.ratios import standard_error
 from solvers.core.result import Interval, Notice
 from solvers.core.simulation.draws import root_key
-from solvers.core.simulation.sampling import COST, LENGTH, Sample, Simulation, ratio, standard_error
+from solvers.core.simulation.sampling import COST, LENGTH, Sample, Simulation, ratio
 
 _FRESH = 1
 _GROUPS = 2048

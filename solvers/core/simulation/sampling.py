@@ -1,6 +1,5 @@
 """What a simulated model supplies, and the running sums of its replications."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,6 +9,7 @@ from pydantic import Field
 
 from solvers.core.compiled import kernel
 from solvers.core.law import Floats
+from solvers.core.ratios import ratio_of_sums
 from solvers.core.spec import Spec
 
 LENGTH = 0
@@ -60,19 +60,8 @@ def _fold(rows: Floats, first: int, groups: Floats) -> None:
 
 
 def ratio(groups: Floats, top: int = COST, bottom: int = LENGTH) -> tuple[float, Floats]:
-    """R = sum(top) / sum(bottom), and each group's share of its error, (top - R bottom) / sum(bottom)."""
-    with np.errstate(all="ignore"):
-        total = groups[:, bottom].sum()
-        value = groups[:, top].sum() / total
-        return float(value), (groups[:, top] - value * groups[:, bottom]) / total
-
-
-def standard_error(shares: Floats) -> float:
-    """The standard error of a ratio by the delta method, from the shares that `ratio` gives."""
-    count, largest = len(shares), float(np.abs(shares).max())
-    if count < 2 or not math.isfinite(largest):
-        return math.inf
-    return largest and largest * math.sqrt(float(np.square(shares / largest).sum()) * count / (count - 1))
+    """`ratio_of_sums` for two columns."""
+    return ratio_of_sums(groups[:, top], groups[:, bottom])
 
 
 class Sample:

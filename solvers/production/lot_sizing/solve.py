@@ -8,6 +8,7 @@ from solvers.core import envelope
 from solvers.core.control import Control
 from solvers.core.curves import Curve, Mark, Series
 from solvers.core.envelope import MIN_COST_RATE, percent, spoken
+from solvers.core.ratios import verify_ratio
 from solvers.core.result import Notice, Verification
 from solvers.core.spec import to_never
 from solvers.production.common import capacity_warnings
@@ -100,9 +101,7 @@ def _verified(
     if len(costs) < 500 or metrics.cycle_length is None:
         reason = "time ran out" if control.should_stop() else "drifts are too rare to simulate"
         return envelope.not_verified(reason)
-    rate = float(costs.sum() / lengths.sum())
-    error = float(np.std((costs - rate * lengths) / lengths.mean(), ddof=1)) / math.sqrt(len(costs))
-    return envelope.verification("cost_rate", metrics.cost_rate, rate, error, len(costs))
+    return verify_ratio("cost_rate", metrics.cost_rate, costs, lengths)
 
 
 def _curves(search: Search, stock: float, age: float, cost: float) -> list[Curve]:

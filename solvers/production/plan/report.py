@@ -11,8 +11,8 @@ from solvers.core.curves import Curve, Mark, Series
 from solvers.core.envelope import interval
 from solvers.core.law import Floats, floats
 from solvers.core.problem import Table
+from solvers.core.ratios import standard_error
 from solvers.core.result import Interval
-from solvers.core.simulation.sampling import standard_error
 from solvers.core.spec import Never
 from solvers.production.plan.request import ProductionPlanPolicy
 from solvers.production.plan.result import (

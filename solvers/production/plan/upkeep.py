@@ -8,9 +8,9 @@ import numpy as np
 from solvers.core.control import Control
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
+from solvers.core.ratios import standard_error
 from solvers.core.search import Ints
 from solvers.core.simulation.draws import root_key
-from solvers.core.simulation.sampling import standard_error
 from solvers.production.plan.floor import Floor, Trial
 from solvers.production.plan.request import ProductionPlanRequest
 
