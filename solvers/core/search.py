@@ -181,7 +181,9 @@ def _closed_in(
             alive = _could_win(values, excess, tie)
             rows, trial, values, excess = rows[alive], trial[alive], values[alive], excess[alive]
         low, x, high = trial.T
-        if (high - low <= tolerance * abs(x)).all() or (stop and stop()):
+        # Once a bracket is level, comparing its values can place the minimum no better.
+        level = (np.ptp(values, axis=1) <= tie / 1000 * abs(values[:, 1])) & ~excess.any(axis=1)
+        if (level | (high - low <= tolerance * abs(x))).all() or (stop and stop()):
             break
     best = _first_best(values[:, 1], excess[:, 1], tie)
     return Minimum(float(x[best]), float(values[best, 1]), float(excess[best, 1]), int(rows[best]))

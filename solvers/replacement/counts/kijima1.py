@@ -30,6 +30,7 @@ class Kijima1Count(VirtualAgeCount):
     """
 
     method = "Volterra equation by collocation"
+    steepest_safe = 14.0
 
     def solution(self, order: int) -> Solution:
         law, q, edges = self.law, self.age_factor, self._edges()

@@ -104,7 +104,7 @@ class Kijima2Count(VirtualAgeCount):
 
     def _evolved(self, generator: Floats, source: Floats, order: int) -> tuple[Floats, Floats, float] | None:
         """Times, M at those times, and its slope at the last; None if the system proves unstable."""
-        span = 2.0**-4 / abs(generator).sum(axis=1).max()
+        span = 1 / abs(generator).sum(axis=1).max()
         # exp(A t) - I is kept rather than exp(A t), or the slow panels' change would be rounded away.
         series = identity = np.eye(source.size)
         for term in range(7, 1, -1):

@@ -22,6 +22,9 @@ Solution = tuple[Callable[[Floats], Floats], float]
 class VirtualAgeCount(FailureCount):
     """Repairs that take back part of the age; `age_factor` lies strictly between 0 and 1."""
 
+    steepest_safe = 5.0
+    """The greatest Weibull shape at which the error is known to need no warning."""
+
     def __init__(self, law: Law, age_factor: float) -> None:
         self.law, self.age_factor = law, age_factor
         self.median, self.spread = median(law), spread(law)
@@ -39,7 +42,7 @@ class VirtualAgeCount(FailureCount):
 
     def error(self, t: float) -> float:
         # The commonest laws are well within the tolerance, and a fleet should not pay twice for them.
-        if isinstance(self.law, Weibull) and 0.8 <= self.law.shape <= 5:
+        if isinstance(self.law, Weibull) and 0.8 <= self.law.shape <= self.steepest_safe:
             return 0.0
         with np.errstate(all="ignore"):
             count, rate = self.solution(max(self.lowest_order - 2, 1))
