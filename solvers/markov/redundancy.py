@@ -144,7 +144,10 @@ def solve(spec: RedundancyRequest, control: Control) -> RedundancyResult:
     if spec.policy.installed is None:
         name, usual = "no spare components", 1.0
     else:
-        name, usual = "repair every failed component", from_never(spec.policy.installed) - spec.required + 1
+        name, usual = (
+            "repairing every failed component",
+            from_never(spec.policy.installed) - spec.required + 1,
+        )
     return RedundancyResult(
         status="evaluated" if given else "optimal",
         summary=_summary(policy, metrics, given),

@@ -90,7 +90,7 @@ def solve(spec: RestartRequest, control: Control) -> RestartResult:
         policy=RestartPolicy(restart=restart),
         metrics=metrics,
         baseline=baseline(
-            f"always restart in {states[0]}", complete, fixed[states[0]], MAX_AVAILABILITY, metrics
+            f"always restarting in {states[0]}", complete, fixed[states[0]], MAX_AVAILABILITY, metrics
         ),
         fixed_restarts=fixed,
         conditions=holds,

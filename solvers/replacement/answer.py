@@ -14,6 +14,8 @@ from solvers.replacement.strategy import Choice, RequestT, ResultT, Strategy
 
 _MOST_EVENTS = 600_000
 _MOST_CYCLES = 100_000
+# Lives at a great age are slow to draw.
+_MOST_LATE_LIVES = 10_000
 _LEAST_CYCLES = 200
 
 
@@ -146,12 +148,16 @@ def _notices(model: AnyStrategy, metrics: CycleMetrics, chosen: bool) -> list[No
 def _verified(
     model: AnyStrategy, choice: Choice, metrics: CycleMetrics, warnings: list[Notice]
 ) -> Verification | None:
-    endless = metrics.cycle_length is None or metrics.expected_failures is None
-    if endless and not (choice.time == math.inf and model.replays_endless()):
-        warnings.append(not_verified("under this policy a cycle has no finite mean length"))
+    failures = metrics.expected_failures
+    if failures is None or metrics.cycle_length is None:
+        failures = events = model.endless_events() if choice.time == math.inf else math.inf
+        most = _MOST_LATE_LIVES
+    else:
+        events, most = choice.count + failures, _MOST_CYCLES
+    if events == math.inf:
+        warnings.append(not_verified("under this policy the time between failures has no steady mean"))
         return None
-    failures = 1.0 if metrics.expected_failures is None else metrics.expected_failures
-    cycles = min(_MOST_CYCLES, int(_MOST_EVENTS / (1 + choice.count + failures)))
+    cycles = min(most, int(_MOST_EVENTS / (1 + events)))
     if cycles < _LEAST_CYCLES:
         warnings.append(not_verified("a cycle holds too many events to simulate"))
         return None
@@ -163,7 +169,7 @@ def _verified(
         return None
     estimate, error, one_cycle = run.ratio(model.by_cost)
     check = None
-    if math.isfinite(estimate + error) and not one_cycle > 0.25:
+    if math.isfinite(estimate + error) and one_cycle <= 0.25:
         check = verification(model.goal.metric, getattr(metrics, model.goal.metric), estimate, error, cycles)
     # Neither failures this rare nor lives this long turn up in a run, so their absence proves nothing.
     law = model.law

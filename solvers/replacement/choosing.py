@@ -17,6 +17,8 @@ AnyStrategy = Strategy[Any, Any]
 
 # The search keeps this far inside a limit, so that rounding cannot put the reported metric outside it.
 _MARGIN = 1e-12
+# Under this share of the best availability, a low cost rate is put down to idling.
+_BUSY = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ def choose(model: AnyStrategy) -> Chosen:
     counts, open_ended = allowed_counts(model)
     grid = grid_for(model, counts)
     notices: list[Notice] = []
-    if open_ended and model.by_cost and model.counting == "repairs":
+    cost_matters = model.by_cost or model.spec.max_cost_rate is not None
+    if open_ended and model.counting == "repairs" and cost_matters and not model.spec.min_availability:
         kept = _before_idling(model, counts, grid, notices)
         counts, grid = counts[:kept], grid[:kept]
     found = best_of(model, counts, grid)
@@ -162,25 +165,30 @@ def _trivial(model: AnyStrategy) -> Notice:
 
 
 def _before_idling(model: AnyStrategy, counts: Ints, grid: Floats, notices: list[Notice]) -> int:
-    """How many of the counts to keep.
+    """How many of the counts to keep, when the request leaves their range open.
 
-    Ever longer repairs dilute the cost, so that past a peak the cost rate falls again, towards that of a
-    unit that is always down. Nobody wants that end, so a range that was left open stops at the peak.
+    Ever longer repairs dilute the cost, so that the cost rate ends by falling towards that of a unit that is
+    always down. Nobody wants that end. The range stops at the last peak of the cost rate, but never before
+    the most available count, nor before the one with the least cost per unit of operating time.
     """
-    values, excess = scores(model, counts[:, None], grid)
-    profile = np.where(excess > 0, np.inf, values).min(axis=1)
-    last = model.cycle(counts[-1:, None], grid[-1:])
-    if not np.isfinite(profile[-1]) or not (last.unavailability > 0.5).any():
+    cycle = model.cycle(counts[:, None], grid[:1] if (grid == grid[:1]).all() else grid)
+    rates, lost = np.broadcast_arrays(np.fmin(cycle.cost_rate, np.inf), cycle.unavailability)
+    cheapest = np.arange(counts.size), rates.argmin(axis=1)
+    rate, availability = rates[cheapest], np.fmax(1 - lost[cheapest], 0.0)
+    busy = availability >= availability.max() * _BUSY
+    if busy[-1] or not np.isfinite(rate[-1]):
         return counts.size
-    rises = np.flatnonzero(profile[1:] > profile[:-1] * (1 + 1e-9))
-    if not rises.size:
-        return counts.size
-    kept = int(rises[-1]) + 2
-    if profile[kept:].min(initial=np.inf) < profile[:kept].min():
+    peaks = np.flatnonzero(rate[1:] > rate[:-1] * (1 + 1e-9)) + 1
+    thriftiest = np.where(busy, rate / availability, np.inf).argmin()
+    steadiest = np.fmin(lost, 1.0).min(axis=1).argmin()
+    kept = 1 + int(max(peaks.max(initial=0), thriftiest, steadiest))
+    # When the objective is availability, idling can only matter as a way under the limit on cost.
+    tempting = model.by_cost or rate[:kept].min() > (model.spec.max_cost_rate or 0.0)
+    if tempting and rate[kept:].min(initial=np.inf) < rate[:kept].min() * (1 - 1e-9):
         message = (
-            f"More than {counted(int(counts[kept - 1]), 'repair')} were not considered: the cost rate falls "
-            "again there only because the unit spends its time under repair. Price that with costs.downtime, "
-            "or set max_repairs."
+            f"Cycles of over {counted(int(counts[kept - 1]), 'repair')} were left out: some have a lower "
+            "cost rate, but keep the unit under repair for ever more of its time. Price that with "
+            "costs.downtime, or set min_availability or max_repairs."
         )
         notices.append(Notice(code="idling_excluded", message=message))
     return kept

@@ -27,6 +27,16 @@ def final_hazard(law: Law) -> float:
     return math.inf
 
 
+def settles(law: Law) -> bool:
+    """Whether the failure rate tends to a finite limit above 0."""
+    return 0 < final_hazard(law) < math.inf
+
+
+def great_age(law: Law) -> float:
+    """An age at which a failure rate that settles has done so, to about a millionth."""
+    return 1e6 * max(law.expectation(), 1 / final_hazard(law))
+
+
 def median(law: Law) -> float:
     return float(law.inverse_hazard(math.log(2)))
 

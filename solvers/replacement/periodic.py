@@ -21,7 +21,7 @@ from solvers.replacement.counts.kijima2 import Kijima2Count
 from solvers.replacement.counts.renewal import RenewalCount
 from solvers.replacement.cycle import Cycle, priced, until_renewal
 from solvers.replacement.fields import CycleMetrics, CycleSpec, DowntimeCost, Duration, Timing, mean_of
-from solvers.replacement.laws import is_memoryless, repair_grid, ripple_grid
+from solvers.replacement.laws import great_age, is_memoryless, repair_grid, ripple_grid
 from solvers.replacement.replay import Replay
 from solvers.replacement.strategy import Choice, Strategy
 
@@ -96,7 +96,7 @@ class PeriodicReplacementRequest(CycleSpec):
     repair: PeriodicReplacementRepair = PeriodicReplacementRepair()
     """What a repair does."""
     costs: PeriodicReplacementCosts = PeriodicReplacementCosts()
-    """What each action costs."""
+    """The costs; those left out are 0."""
     durations: PeriodicReplacementDurations = PeriodicReplacementDurations()
     """How long each action takes."""
     policy: PeriodicReplacementPolicy | None = None
@@ -120,7 +120,7 @@ class PeriodicReplacementMetrics(CycleMetrics):
     """What a period costs and achieves in the long run."""
 
     cost_breakdown: PeriodicReplacementBreakdown
-    """The parts of the cost rate."""
+    """What the money goes on; the parts add up to `cost_rate`."""
 
 
 class PeriodicReplacementResult(Decision[PeriodicReplacementPolicy, PeriodicReplacementMetrics]):
@@ -186,14 +186,25 @@ class PeriodicReplacement(Strategy[PeriodicReplacementRequest, PeriodicReplaceme
     def notices(self, choice: Choice, chosen: bool) -> list[Notice]:
         return inaccuracy(self._count.error(choice.time))
 
-    def replays_endless(self) -> bool:
-        return (self.spec.repair.kept == 0 or is_memoryless(self.law)) and self._count.final_rate > 0
+    def endless_events(self) -> float:
+        if not 0 < self._count.final_rate < np.inf:
+            return np.inf
+        # Each repair keeps that share of the age, so a unit forgets that it was new at about that pace.
+        return 1 + 20 // (1 - self.spec.repair.kept) if isinstance(self._count, Kijima2Count) else 1
+
+    def _late_lives(self, run: Replay) -> Floats:
+        """A life of units that have long been in service."""
+        if isinstance(self._count, MinimalCount | Kijima1Count):
+            return run.lives(self.law, great_age(self.law))
+        age = np.zeros(run.everyone.size)
+        for _ in range(int(self.endless_events()) - 1):
+            age = self.spec.repair.kept * (age + run.lives(self.law, age))
+        return run.lives(self.law, age)
 
     def replay(self, choice: Choice, run: Replay) -> None:
         spec, kept = self.spec, self.spec.repair.kept
         if choice.time == np.inf:
-            run.operate(run.everyone, self.law.inverse_hazard(run.hazards(run.everyone)))
-            run.stop_for(run.everyone, spec.costs.repair, spec.durations.repair)
+            run.fail_after(self._late_lives(run), spec.costs.repair, spec.durations.repair)
             return
         who, hazard, age = run.everyone, run.early_hazards(), np.zeros(run.everyone.size)
         while who.size:

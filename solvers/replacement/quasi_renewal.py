@@ -58,7 +58,7 @@ class QuasiRenewalRequest(RepairsSpec):
     """A unit whose lives shrink and whose repairs lengthen with each repair, until it is renewed."""
 
     costs: QuasiRenewalCosts = QuasiRenewalCosts()
-    """What each action costs."""
+    """The costs; those left out are 0."""
     durations: QuasiRenewalDurations = QuasiRenewalDurations()
     """How long each renewal takes."""
     policy: QuasiRenewalPolicy | None = None
@@ -86,7 +86,7 @@ class QuasiRenewalMetrics(CycleMetrics):
     reliability: float | None = None
     """Chance that the last life reaches the preventive age. Unit: probability."""
     cost_breakdown: QuasiRenewalBreakdown
-    """The parts of the cost rate."""
+    """What the money goes on; the parts add up to `cost_rate`."""
 
 
 class QuasiRenewalResult(Decision[QuasiRenewalPolicy, QuasiRenewalMetrics]):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.core.law import Floats, floats
+from solvers.core.law import Floats, Law, floats
+from solvers.core.ratios import ratio_of_sums, standard_error
 from solvers.core.search import Ints
 from solvers.replacement.fields import Duration
 
@@ -55,6 +56,15 @@ class Replay:
         self.weight /= 0.9 + 0.1 * stubborn / success * (1 - success) ** (-0.8 * (drawn - 1))
         return drawn
 
+    def lives(self, law: Law, age: Floats | float = 0.0) -> Floats:
+        """Everyone's time to the next failure, from that age."""
+        return floats(law.inverse_hazard(law.cumulative_hazard(age) + self.hazards(self.everyone)) - age)
+
+    def fail_after(self, life: Floats, cost: float, duration: Duration) -> None:
+        """Everyone operates for a life and is then repaired."""
+        self.operate(self.everyone, life)
+        self.stop_for(self.everyone, cost, duration)
+
     def operate(self, who: Ints, time: Floats | float) -> None:
         self.up[who] += time
 
@@ -78,7 +88,6 @@ class Replay:
         one cycle alone."""
         length = self.up + self.down
         top, bottom = (self.cost, self.discounted(length)) if by_cost else (self.up, length)
-        top, bottom = top * self.weight, bottom * self.weight
-        estimate = top.sum() / bottom.sum()
-        squares = ((top - estimate * bottom) / bottom.sum() / (estimate or 1.0)) ** 2
-        return float(estimate), float(estimate * np.sqrt(squares.sum())), float(squares.max() / squares.sum())
+        estimate, shares = ratio_of_sums(top * self.weight, bottom * self.weight)
+        error = standard_error(shares)
+        return estimate, error, float(abs(shares).max() / error) ** 2 if error else 0.0

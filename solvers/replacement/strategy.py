@@ -126,9 +126,10 @@ class Strategy(ABC, Generic[RequestT, ResultT]):
         """Warnings of this model alone. `chosen` is false if the policy was given."""
         return []
 
-    def replays_endless(self) -> bool:
-        """Whether `replay` can play a policy that never renews, by taking each life as a cycle."""
-        return False
+    def endless_events(self) -> float:
+        """The events of one replication when `replay` plays a policy that never renews, which it does by
+        taking one life of a long-serving unit as the cycle. Infinite if its failure rate never settles."""
+        return np.inf
 
     def takes_time(self) -> bool:
         """Whether any action keeps the unit down."""

@@ -17,11 +17,13 @@ from solvers.replacement.age.schema import (
 )
 from solvers.replacement.cycle import Amount, Cycle, priced, until_renewal
 from solvers.replacement.fields import Duration, mean_of
-from solvers.replacement.laws import final_hazard, life_grid, repair_grid
+from solvers.replacement.laws import final_hazard, great_age, life_grid, repair_grid, settles
 from solvers.replacement.replay import Replay
 from solvers.replacement.strategy import Choice, Strategy
 
 RUN_TO_FAILURE = "running to failure"
+# Discounting leaves nothing of costs that lie this many times 1 / rate ahead.
+_HORIZON = 25
 
 
 def advice_for(age: float) -> str:
@@ -41,8 +43,7 @@ class AgeReplacement(Strategy[AgeReplacementRequest, AgeReplacementResult]):
 
     def __init__(self, spec: AgeReplacementRequest, control: Control) -> None:
         super().__init__(spec, control)
-        chance, rate = spec.perfect_probability, spec.discount_rate
-        self.points = chance if isinstance(chance, list) else [(0.0, chance)]
+        self.points, rate = spec.renewal_chances, spec.discount_rate
         self.repairs = any(p < 1 for _, p in self.points)
         durations = spec.durations.preventive, spec.durations.corrective, spec.durations.repair
         self._durations = [mean_of(duration) for duration in durations]
@@ -103,14 +104,25 @@ class AgeReplacement(Strategy[AgeReplacementRequest, AgeReplacementResult]):
             return [Notice(code="no_repairs", message=message)]
         return []
 
+    def endless_events(self) -> float:
+        if self._endless and self.by_cost and self.spec.discount_rate:
+            return 1 + float(self.law.cumulative_hazard(_HORIZON / self.spec.discount_rate))
+        return 1 if self._endless and settles(self.law) else np.inf
+
     def replay(self, choice: Choice, run: Replay) -> None:
         spec, (ages, chances) = self.spec, np.array(self.points).T
-        run.discount_rate = spec.discount_rate
+        run.discount_rate, limit = spec.discount_rate, choice.time
+        if self._endless and limit == np.inf:
+            if not (self.by_cost and spec.discount_rate):
+                life = run.lives(self.law, great_age(self.law))
+                run.fail_after(life, spec.costs.repair, spec.durations.repair)
+                return
+            limit = _HORIZON / spec.discount_rate
         who, hazard = run.everyone, run.early_hazards()
         while who.size:
             age = self.law.inverse_hazard(hazard)
-            run.operate(who, np.minimum(age, choice.time) - run.up[who])
-            failed = age <= choice.time
+            run.operate(who, np.minimum(age, limit) - run.up[who])
+            failed = age <= limit
             repaired = failed & (run.rng.random(who.size) >= np.interp(age, ages, chances))
             run.stop_for(who[~failed], spec.costs.preventive, spec.durations.preventive)
             run.stop_for(who[failed & ~repaired], spec.costs.corrective, spec.durations.corrective)

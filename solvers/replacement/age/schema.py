@@ -11,21 +11,63 @@ from solvers.core.spec import Model, Never, NonNegative, Probability, Range
 from solvers.replacement.fields import CycleMetrics, CycleSpec, DowntimeCost, Duration, Timing
 
 
-def _rising(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    if any(first[0] >= second[0] for first, second in pairwise(points)):
-        raise ValueError("The points are [age, probability] pairs, and their ages must rise.")
+class AgeReplacementPoint(Model):
+    """A point on the curve of `perfect_probability`."""
+
+    age: NonNegative
+    """Age at the failure. Unit: time."""
+    probability: Probability
+    """Chance that a failure at that age renews the unit. Unit: probability."""
+
+
+Point = tuple[float, float] | AgeReplacementPoint
+
+
+def _pairs(points: list[Point]) -> list[tuple[float, float]]:
+    return sorted(point if isinstance(point, tuple) else (point.age, point.probability) for point in points)
+
+
+def _distinct(points: list[Point]) -> list[Point]:
+    if any(first[0] == second[0] for first, second in pairwise(_pairs(points))):
+        raise ValueError("Two points have the same age; for a step, set their ages slightly apart.")
     return points
 
 
-def _form(value: Any) -> str:
-    return "<points>" if isinstance(value, list | tuple) else "<number>"
+def _point_form(value: Any) -> str:
+    return "<object>" if isinstance(value, dict | Model) else "<pair>"
 
 
 Points = Annotated[
-    list[tuple[NonNegative, Probability]], Field(min_length=1, max_length=200), AfterValidator(_rising)
+    list[
+        Annotated[
+            Annotated[tuple[NonNegative, Probability], Tag("<pair>")]
+            | Annotated[AgeReplacementPoint, Tag("<object>")],
+            Discriminator(_point_form),
+        ]
+    ],
+    Field(min_length=1, max_length=200),
+    AfterValidator(_distinct),
 ]
+
+
+class AgeReplacementCurve(Model):
+    """A probability that depends on the age."""
+
+    points: Points
+    """[age, probability] pairs, or objects with those two fields. Unit: time, probability."""
+
+
+def _form(value: Any) -> str:
+    if isinstance(value, dict | Model):
+        return "<curve>"
+    return "<points>" if isinstance(value, list | tuple) else "<number>"
+
+
 ProbabilityByAge = Annotated[
-    Annotated[Probability, Tag("<number>")] | Annotated[Points, Tag("<points>")], Discriminator(_form)
+    Annotated[Probability, Tag("<number>")]
+    | Annotated[Points, Tag("<points>")]
+    | Annotated[AgeReplacementCurve, Tag("<curve>")],
+    Discriminator(_form),
 ]
 
 
@@ -71,21 +113,30 @@ class AgeReplacementRequest(CycleSpec):
     lifetime: Distribution
     """Operating time from new to failure. Unit: time."""
     costs: AgeReplacementCosts = AgeReplacementCosts()
-    """What each action costs."""
+    """The costs; those left out are 0."""
     durations: AgeReplacementDurations = AgeReplacementDurations()
     """How long each action takes."""
     discount_rate: NonNegative = 0.0
     """Continuous discount rate. With one, the cost rate is this rate times the expected present cost of all
     time to come, starting with a new unit. Unit: 1/time."""
     perfect_probability: ProbabilityByAge = 1.0
-    """Chance that a failure renews the unit; otherwise it gets a minimal repair. A number, or
-    [age, probability] points joined by straight lines and level beyond the ends. Unit: probability."""
+    """Chance that a failure renews the unit; otherwise it gets a minimal repair. A number, or a list of
+    points, bare or under `points`, which are joined by straight lines and level beyond the ends. A point is
+    [age, probability] or an object with those two fields. Unit: probability."""
     current_age: NonNegative | None = None
     """Age of the unit in service, to learn when it is due. Unit: time."""
     policy: AgeReplacementPolicy | None = None
     """An age to evaluate; left out, it is optimised."""
     bounds: AgeReplacementBounds | None = None
     """Narrows the search."""
+
+    @property
+    def renewal_chances(self) -> list[tuple[float, float]]:
+        """`perfect_probability` as (age, probability) pairs, by rising age."""
+        chance = self.perfect_probability
+        if isinstance(chance, int | float):
+            return [(0.0, chance)]
+        return _pairs(chance if isinstance(chance, list) else chance.points)
 
 
 class AgeReplacementBreakdown(Model):
@@ -109,7 +160,7 @@ class AgeReplacementMetrics(CycleMetrics):
     present_cost: float | None = None
     """With a discount rate: the expected present cost of all time to come. Unit: money."""
     cost_breakdown: AgeReplacementBreakdown
-    """The parts of the cost rate."""
+    """What the money goes on; the parts add up to `cost_rate`."""
 
 
 class AgeReplacementDue(Model):

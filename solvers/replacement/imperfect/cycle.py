@@ -123,8 +123,15 @@ class ImperfectMaintenance(RepairsFirst[ImperfectMaintenanceRequest, ImperfectMa
             notices.append(Notice(code="no_durations", message=message))
         return notices
 
+    def endless_events(self) -> float:
+        return 1 if self._count.final_rate else np.inf
+
     def replay(self, choice: Choice, run: Replay) -> None:
         spec, who = self.spec, run.everyone
+        if choice.time == np.inf:
+            shrunk = spec.life_factor**choice.count * (spec.life_floor if spec.late_factor < 1 else 1.0)
+            run.fail_after(shrunk * run.lives(self.law), spec.costs.late_repair, spec.durations.late_repair)
+            return
         first = self.replay_repairs(choice.count, run)
         tries = run.attempts(spec.perfect_probability)
         run.cost += tries * spec.costs.preventive

@@ -59,7 +59,7 @@ class ImperfectMaintenanceRequest(RepairsSpec):
     life_floor: Probability = 0.1
     """Late lives shrink no further than this share of the first of them. Unit: fraction."""
     costs: ImperfectMaintenanceCosts = ImperfectMaintenanceCosts()
-    """What each action costs."""
+    """The costs; those left out are 0."""
     durations: ImperfectMaintenanceDurations = ImperfectMaintenanceDurations()
     """How long each action takes."""
     policy: ImperfectMaintenancePolicy | None = None
@@ -104,7 +104,7 @@ class ImperfectMaintenanceMetrics(CycleMetrics):
     """What a policy costs and achieves in the long run."""
 
     cost_breakdown: ImperfectMaintenanceBreakdown
-    """The parts of the cost rate."""
+    """What the money goes on; the parts add up to `cost_rate`."""
 
 
 class ImperfectMaintenanceResult(Decision[ImperfectMaintenancePolicy, ImperfectMaintenanceMetrics]):

@@ -11,7 +11,7 @@ from solvers.replacement.answer import answer
 from solvers.replacement.choosing import best_of, grid_for
 from solvers.replacement.cycle import Cycle, priced, until_renewal
 from solvers.replacement.fields import MOST_ACTIONS, mean_of
-from solvers.replacement.laws import final_hazard, repair_grid
+from solvers.replacement.laws import final_hazard, great_age, repair_grid, settles
 from solvers.replacement.overhaul.schema import (
     OverhaulMetrics,
     OverhaulPolicy,
@@ -119,8 +119,14 @@ class Overhaul(Strategy[OverhaulRequest, OverhaulResult]):
         )
         return Notice(code="replacement_never_pays", message=message)
 
+    def endless_events(self) -> float:
+        return 1 if settles(self.law) else np.inf
+
     def replay(self, choice: Choice, run: Replay) -> None:
         spec, effect, everyone = self.spec, self.spec.overhaul, run.everyone
+        if choice.time == np.inf:
+            run.fail_after(run.lives(self.law, great_age(self.law)), spec.costs.repair, spec.durations.repair)
+            return
         age, reserve = np.zeros(everyone.size), run.early_hazards()
         for done in range(choice.count + 1):
             # A unit fails each time that the hazard uses up its reserve.

@@ -89,7 +89,7 @@ class OverhaulRequest(CycleSpec):
     overhaul: OverhaulEffect
     """What an overhaul does."""
     costs: OverhaulCosts = OverhaulCosts()
-    """What each action costs."""
+    """The costs; those left out are 0."""
     durations: OverhaulDurations = OverhaulDurations()
     """How long each action takes."""
     max_overhauls: Actions | None = None
@@ -117,7 +117,7 @@ class OverhaulMetrics(CycleMetrics):
     """What a policy costs and achieves in the long run."""
 
     cost_breakdown: OverhaulBreakdown
-    """The parts of the cost rate."""
+    """What the money goes on; the parts add up to `cost_rate`."""
 
 
 class OverhaulResult(Decision[OverhaulPolicy, OverhaulMetrics]):

@@ -169,6 +169,24 @@ def test_the_array_function_broadcasts():
         optimal_ages(2, 1, 1, [3, -1])
 
 
-def test_refuses_points_out_of_order():
-    error = refusal("age-replacement", PUMP | {"perfect_probability": [[5, 0.1], [2, 0.3]]})
-    assert error.faults[0].pointer == "/perfect_probability"
+@pytest.mark.parametrize(
+    "points",
+    [
+        [[900, 0.8], [200, 0.1]],
+        [{"age": 200, "probability": 0.1}, {"age": 900, "probability": 0.8}],
+        {"points": [[200, 0.1], [900, 0.8]]},
+    ],
+)
+def test_points_may_be_objects_and_come_in_any_order(points):
+    assert (
+        age(perfect_probability=points)["policy"]
+        == age(perfect_probability=[[200, 0.1], [900, 0.8]])["policy"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("points", "place"), [([[5, 0.1], [5, 0.3]], ""), ([{"age": 5, "chance": 0.1}], "/0/chance")]
+)
+def test_refuses_unclear_points(points, place):
+    error = refusal("age-replacement", PUMP | {"perfect_probability": points})
+    assert f"/perfect_probability{place}" in [fault.pointer for fault in error.faults]

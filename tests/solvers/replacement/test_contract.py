@@ -83,6 +83,24 @@ def test_simulation_copes_with_discounting_and_rare_failures(changes):
     assert answer(MODELS[1], **changes, verify=True)["verification"]["agrees"]
 
 
+@pytest.mark.parametrize(
+    ("model", "changes"),
+    [
+        (MODELS[1], {"perfect_probability": 0, "discount_rate": 3}),
+        (MODELS[1], {"perfect_probability": 0, "lifetime": lifetime("exponential", 1, 2)}),
+        (MODELS[3], {}),
+        (MODELS[4], {"lifetime": lifetime("gamma", 2, 1)}),
+        (MODELS[5], {}),
+        (MODELS[6], {"lifetime": lifetime("exponential", 1, 2)}),
+        (MODELS[10], {"min_repairs": 2}),
+    ],
+)
+def test_never_renewing_is_simulated_too(model, changes):
+    check = answer(model, **changes, policy={timing(model): "never"}, verify=True)["verification"]
+    assert check["agrees"]
+    assert check["interval"]["standard_error"] < 0.03 * check["estimate"]
+
+
 def test_simulation_catches_a_wrong_formula(monkeypatch):
     monkeypatch.setattr(quasi_renewal, "priced", lambda price, amount: 1.05 * price * amount)
     assert not answer(MODELS[9], verify=True)["verification"]["agrees"]

@@ -71,6 +71,28 @@ def test_a_unit_left_under_repair_is_not_advised_unless_the_range_asks_for_it():
     assert not crane(costs=CRANE["costs"] | {"downtime": 25})["warnings"]
 
 
+def test_a_cost_rate_with_no_peak_stops_at_the_least_cost_per_unit_of_operation():
+    # Renewing at once after n repairs is all but best, as the corrective cost is prohibitive.
+    result = crane(repair_time=30, costs={"repair": 400, "preventive": 3000, "corrective": 1e9})
+    thriftiest = min(range(1, 50), key=lambda n: (3000 + 400 * n) / (1 - 0.85**n))
+    assert result["policy"]["repairs"] == thriftiest
+    assert "idling_excluded" in warning_codes(result)
+
+
+@pytest.mark.parametrize("objective", ["min_cost", "max_availability"])
+def test_idling_is_no_way_to_meet_a_limit_on_cost(objective):
+    result = crane(max_cost_rate=1.7, objective=objective)
+    assert (result["status"], result["closest"]["policy"]["repairs"]) == ("infeasible", 4)
+    assert "idling_excluded" in warning_codes(result)
+
+
+def test_a_fall_in_cost_that_comes_from_longer_lives_is_kept():
+    growing = {"life_factor": 1.06, "repair_time_factor": 1.11}
+    result, far = crane(**growing), crane(**growing, policy={"repairs": 60})
+    assert far["metrics"]["availability"] > 0.8
+    assert result["metrics"]["cost_rate"] <= far["metrics"]["cost_rate"]
+
+
 def test_a_given_count_outside_the_limits_is_a_violation():
     result = crane(min_repairs=2, policy={"repairs": 1, "preventive_age": 50})
     assert [violation["limit"] for violation in result["violations"]] == ["min_repairs"]
