@@ -5,6 +5,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from markupsafe import Markup
 from app.call import Operation
 from app.catalogue import Entry
 from app.documents import Document
-from app.render.table import flattened, table_of
+from app.render.table import flattened, from_rows, table_of
 from app.render.text import label, layout, shown
 from maintopt import __version__
 from solvers.core.envelope import percent
@@ -65,6 +66,7 @@ def _template() -> Template:
 
 def report_of(entry: Entry, operation: Operation, document: Document) -> bytes:
     result = document.get("base", document) if operation == "sensitivity" else document
+    beyond = {name: value for name, value in result.items() if name not in Decision.model_fields}
     tables = []
     if entry.problem.table or operation != "solve":
         tables.append(table_of(entry, operation, document).without_empty_columns())
@@ -79,7 +81,7 @@ def report_of(entry: Entry, operation: Operation, document: Document) -> bytes:
         tables=[table for table in tables if table.rows],
         curves=result.get("curves", []),
         figures=list(_figures(result)),
-        details=list(_details(result)) if operation == "solve" else [],
+        details=list(_details("", beyond)) if operation == "solve" else [],
         solver=document["solver"],
         version=__version__,
         policy=REPORT_POLICY,
@@ -95,17 +97,16 @@ def _notices(result: Document) -> list[Document]:
 
 
 def _cards(result: Document) -> Iterator[Card]:
-    if "goal" not in result:
-        return
-    metric, metrics = result["goal"]["metric"], result.get("metrics", {})
+    metric, metrics = result.get("goal", {}).get("metric", "cost"), result.get("metrics", {})
+    other = result.get("baseline")
     for name in dict.fromkeys((metric, "reliability", "availability", "cost")):
         if name in metrics and (name == metric or metrics[name] not in (0, 1)):
-            spread = result.get("uncertainty", {}).get(name)
-            note = f"95% interval {shown(spread['low'])} to {shown(spread['high'])}" if spread else ""
+            note = f"baseline {shown(other['metrics'][name])}" if other and name in other["metrics"] else ""
+            if spread := result.get("uncertainty", {}).get(name):
+                note = f"95% interval {shown(spread['low'])} to {shown(spread['high'])}"
             yield Card(label(name), shown(metrics[name]), note)
-    if other := result.get("baseline"):
-        is_cost = result["goal"]["direction"] == "min"
-        words = ("Saving", "Extra") if is_cost else ("Gain", "Loss")
+    if other:
+        words = ("Saving", "Extra") if result["goal"]["direction"] == "min" else ("Gain", "Loss")
         share = f"{percent(abs(other['relative_saving']))} " if other.get("relative_saving") else ""
         name = f"{words[other['saving'] < 0]}: {label(metric).lower()}"
         yield Card(name, shown(abs(other["saving"])), f"{share}against: {other['description']}")
@@ -126,29 +127,29 @@ def _figures(result: Document) -> Iterator[Table]:
             yield Table(label(part), ["", *columns], rows)
 
 
-def _details(result: Document) -> Iterator[Table]:
-    """Whatever the result holds beyond the envelope."""
-    loose = []
-    for name, value in result.items():
-        if name in Decision.model_fields or value in ([], {}):
+def _details(title: str, fields: Document) -> Iterator[Table]:
+    """A table of the plain fields, and more for the objects and the lists of objects among them."""
+    plain = {name: value for name, value in fields.items() if not _is_nested(value) and value not in ([], {})}
+    if plain:
+        rows = [[name, value] for name, value in islice(plain.items(), _DETAIL_ROWS)]
+        yield Table(_counted(title or "Other figures", len(plain)), ["", "value"], rows)
+    for name, value in islice(fields.items(), _DETAIL_ROWS):
+        heading = f"{title}: {name}" if title else label(name)
+        if not _is_nested(value):
             continue
-        members: list[Any] = list(value.values()) if isinstance(value, dict) else value
-        if isinstance(value, dict | list) and all(isinstance(member, dict) for member in members):
-            keys = list(value) if isinstance(value, dict) else [None] * len(value)
-            rows = [
-                {"": key} | flattened(row) for key, row in zip(keys[:_DETAIL_ROWS], members, strict=False)
-            ]
-            columns = list(dict.fromkeys(column for row in rows for column in row))
-            title = label(name) + (
-                f" (first {len(rows)} of {len(value):,})" if len(rows) < len(value) else ""
-            )
-            yield Table(
-                title, columns, [[row.get(c) for c in columns] for row in rows]
-            ).without_empty_columns()
-        elif isinstance(value, dict):
-            pairs = list(flattened(value).items())[:_DETAIL_ROWS]
-            yield Table(label(name), ["", "value"], [[label(key), cell] for key, cell in pairs])
+        members = value if isinstance(value, dict) else dict(enumerate(value, 1))
+        if all(isinstance(member, dict) for member in members.values()):
+            flat = [{"": key} | flattened(row) for key, row in islice(members.items(), _DETAIL_ROWS)]
+            yield from_rows(_counted(heading, len(members)), flat).without_empty_columns()
         else:
-            loose.append([label(name), value])
-    if loose:
-        yield Table("Other figures", ["", "value"], loose)
+            yield from _details(heading, value)
+
+
+def _is_nested(value: Any) -> bool:
+    return bool(value) and (
+        isinstance(value, dict) or (isinstance(value, list) and all(isinstance(item, dict) for item in value))
+    )
+
+
+def _counted(title: str, rows: int) -> str:
+    return title if rows <= _DETAIL_ROWS else f"{title} (first {_DETAIL_ROWS} of {rows:,})"

@@ -25,13 +25,13 @@ def flattened(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 def table_of(entry: Entry, operation: Operation, document: Document) -> Table:
     """The problem's own table, or else a row for each result."""
     if operation == "batch":
-        return _from_rows("Items", ({"id": item.get("id")} | _row(item) for item in document["results"]))
+        return from_rows("Items", ({"id": item.get("id")} | _row(item) for item in document["results"]))
     if operation == "sensitivity":
         rows = (flattened(c["values"]) | {"regret": c.get("regret")} | _row(c) for c in document["cells"])
-        return _from_rows("Combinations", rows)
+        return from_rows("Combinations", rows)
     if entry.problem.table:
         return entry.problem.table(document)
-    return _from_rows("Result", [_row({"result": document})])
+    return from_rows("Result", [_row({"result": document})])
 
 
 def _row(answer: Document) -> dict[str, Cell]:
@@ -41,7 +41,8 @@ def _row(answer: Document) -> dict[str, Cell]:
     return row | ({"error": answer["error"]["detail"]} if "error" in answer else {})
 
 
-def _from_rows(title: str, rows: Iterable[dict[str, Cell]]) -> Table:
+def from_rows(title: str, rows: Iterable[dict[str, Cell]]) -> Table:
+    """A table with a column for every name that any row has."""
     listed = list(rows)
     columns = list(dict.fromkeys(name for row in listed for name in row))
     return Table(title, columns, [[row.get(name) for name in columns] for row in listed])

@@ -1,6 +1,7 @@
 """Values and results as people read them."""
 
 import textwrap
+from itertools import accumulate
 from typing import Any
 
 from app.call import Operation
@@ -13,7 +14,7 @@ from solvers.core.problem import Table
 _LISTED = 40
 _DEPTH = 20
 _SENTENCE = 45
-_ACROSS = 9
+_PAGE = 92
 _LINE = 110
 _SAID = ("summary", "warnings")
 _ACRONYMS = {word.lower(): word for word in ("MTBF", "MTTR", "AIC", "AICc", "BIC", "KS", "B10", "ID")}
@@ -57,9 +58,13 @@ def layout(table: Table) -> tuple[list[int], list[int], list[int]]:
     indexes = range(len(table.columns))
     if len(indexes) <= 4:
         return list(indexes), [], []
-    prose = [i for i in indexes[1:] if any(len(shown(row[i])) > _SENTENCE for row in table.rows)]
+    widths = [max((len(shown(row[i])) for row in table.rows), default=0) for i in indexes]
+    prose = [i for i in indexes[1:] if widths[i] > _SENTENCE]
     short = [i for i in indexes if i not in prose]
-    return short[:_ACROSS], prose, short[_ACROSS:]
+    # A heading wraps between its words.
+    needs = (2 + max(widths[i], *map(len, label(table.columns[i]).split() or [""])) for i in short)
+    count = max(1, sum(total <= _PAGE for total in accumulate(needs)))
+    return short[:count], prose, short[count:]
 
 
 def text_of(entry: Entry, operation: Operation, document: Document) -> str:

@@ -12,7 +12,8 @@
     if (size !== 0 && (size >= 1e9 || size < 1e-4)) return Number(value.toPrecision(digits)).toExponential();
     return value.toLocaleString("en", { maximumSignificantDigits: digits });
   }
-  const rounded = (value) => number(value, value > 0.99 && value < 1 ? 7 : 4);
+  const rounded = (value) =>
+    value >= 1e4 && value < 1e9 ? number(Math.round(value), 9) : number(value, value > 0.99 && value < 1 ? 7 : 4);
 
   // Values are mapped to [0, 1] here, as uPlot's own ticks give out on very large and very small ones.
   function scaleOf(values, { log = false, zero = false, pad = 0.05 }) {
