@@ -6,11 +6,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 .PHONY: run test lint openapi figures bench
 
-run: .venv/.run
+run: .venv/.kernels
 	$(BIN)/maintopt serve --host $(HOST) --port $(PORT)
 
-test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+test: .venv/.dev .venv/.kernels
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -21,10 +21,10 @@ lint: .venv/.dev
 openapi: .venv/.run
 	$(BIN)/python -m app.http.openapi > openapi/openapi.json
 
-figures: .venv/.dev
+figures: .venv/.dev .venv/.kernels
 	$(BIN)/python -m tests.published.page
 
-bench: .venv/.dev .peers/.ready
+bench: .venv/.dev .venv/.kernels .peers/.ready
 	$(BIN)/python -m benchmarks --peers .peers/bin/python $(if $(TREES),--trees $(TREES)) $(SUITES)
 
 $(BIN)/python:
@@ -38,6 +38,13 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ .venv/.run
+
+# numba misses a change to a kernel that another file's kernel calls, so any change compiles them all.
+.venv/.kernels: $(shell grep -rl --include='*.py' solvers.core.compiled solvers) constraints.txt | .venv/.run
+	@echo "Compiling the numerical kernels; this takes about a minute, once."
+	@find solvers -name '*.nb[ic]' -delete
+	$(BIN)/python -m app.startup
+	@touch $@
 
 .peers/.ready: benchmarks/peers.txt
 	$(PYTHON) -m venv .peers
