@@ -11,6 +11,8 @@ from solvers.production.lot_sizing.schema import LotSizingCostRates, LotSizingMe
 
 _REPORT_POINTS = 65_536
 _SEARCH_POINTS = 2048
+# Without a cap the area grows as the square of the time to drift, so its far tail counts.
+_FAR = 600.0
 
 
 class Cycle:
@@ -67,10 +69,12 @@ class Cycle:
             area, left = self._path(stock, times)
             lasting = spec.restoration_time.restricted_mean(left / spec.demand_rate)
             level, closing = float(weights @ area) / length, float(weights @ left)
+            if math.isinf(stock) and self.exact and drift.longest(_FAR) > 1e-3 * math.exp(_FAR / 2) * length:
+                level = math.inf
             short = float(weights @ np.maximum(self.restoration - lasting, 0.0))
         rejects = spec.rejects * (costs.reject + costs.reject_holding * spec.preparation_time / 2)
         parts = {
-            "holding": costs.holding * level,
+            "holding": costs.holding and costs.holding * level,
             "shortage": costs.shortage * spec.demand_rate * (short / length),
             "quality": rejects / length,
             "maintenance": costs.restoration / length + self.preventive_rate(drift),
@@ -81,11 +85,12 @@ class Cycle:
     def _drift_times(self, stock: float, drift: Drift, size: int) -> tuple[Floats, Floats]:
         if not self.exact:
             return floats([drift.mean]), np.ones(1)
-        full = stock / self.rise
-        barely = max(0.0, (stock - self.slow_rise * self.spec.preparation_time) / self.rise)
+        full = stock / self.rise if math.isfinite(stock) else drift.longest(_FAR)
+        barely = max(0.0, full - self.slow_rise * self.spec.preparation_time / self.rise)
         corners = floats([0.0, barely, full])
         bends = np.interp(self._bends, self._path(stock, corners)[1], corners)
-        return drift.rule(full, np.append(bends, corners), size)
+        times, weights = drift.rule(full, np.append(bends, corners), size)
+        return (times if math.isfinite(stock) else np.minimum(times, full)), weights
 
     def _path(self, stock: float, drift: Floats) -> tuple[Floats, Floats]:
         """For each time of drift, the area under the stock and its level when restoration starts.

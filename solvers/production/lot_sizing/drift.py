@@ -24,6 +24,12 @@ class Drift:
         self.running = float(law.restricted_mean(age))
         self.mean = self.running / self.chance if self.chance > 1e-100 else math.inf
 
+    def longest(self, rarity: float) -> float:
+        """A time that X outlasts with a chance of at most exp(-rarity). The mean must be finite."""
+        if self.hazard > rarity:
+            return float(self.law.inverse_hazard(rarity))
+        return self.age * math.ceil(rarity / self.hazard)
+
     def rule(self, linear_from: float, kinks: Floats, size: int) -> tuple[Floats, Floats]:
         """About `size` points at most, whose weighted sum of g is E[g(X)].
 

@@ -8,7 +8,7 @@ from solvers.core.distributions import Constant, Distribution
 from solvers.core.envelope import spoken
 from solvers.core.errors import InputError
 from solvers.core.result import Decision
-from solvers.core.spec import Model, Never, NonNegative, Positive, Range, Spec
+from solvers.core.spec import Model, Never, NonNegative, Positive, Range, Spec, from_never
 from solvers.production.common import ProductionCostRates
 
 
@@ -34,8 +34,8 @@ class LotSizingCosts(Model):
 class LotSizingPolicy(Model):
     """The decisions. In a request, those left out are optimised."""
 
-    max_stock: NonNegative | None = None
-    """Stock at which production slows to follow demand. Unit: units of product."""
+    max_stock: NonNegative | Never | None = None
+    """Stock at which production slows to follow demand; "never" runs at full rate. Unit: units of product."""
     preventive_age: Positive | Never | None = None
     """Time in control after which the process is renewed. Unit: time."""
 
@@ -64,7 +64,7 @@ class LotSizingRequest(Spec):
     """Rejects made while out of control. Unit: units of product/time."""
     preparation_time: NonNegative = 0.0
     """Time from the drift to the start of the restoration. Unit: time."""
-    costs: LotSizingCosts
+    costs: LotSizingCosts = LotSizingCosts()
     """The prices; those left out are 0."""
     method: Literal["exact", "mean_value"] = "exact"
     """`exact` averages the cost over the time of the drift; `mean_value` takes the cost at its mean."""
@@ -92,7 +92,7 @@ class LotSizingRequest(Spec):
         stock, pointer = given.max_stock, "/policy/max_stock"
         if stock is None and bounds.max_stock:
             stock, pointer = bounds.max_stock[1], "/bounds/max_stock"
-        if stock is not None and stock < self.rejects * (1 - 1e-12):
+        if stock is not None and from_never(stock) < self.rejects * (1 - 1e-12):
             raise InputError(
                 f"The stock must cover a cycle's rejects; raise max_stock to at least {self.rejects:.12g} "
                 "(rejects_per_time * preparation_time).",

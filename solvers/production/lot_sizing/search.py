@@ -15,6 +15,7 @@ from solvers.production.lot_sizing.drift import Drift
 from solvers.production.lot_sizing.schema import LotSizingBounds, LotSizingPolicy
 
 _TIE = 1e-9
+_RARE = 25.0
 
 
 class Search:
@@ -51,12 +52,12 @@ class Search:
         """The stock of least cost for an age, and that cost."""
         drift = Drift(self.spec.time_in_control, age)
         low, high = self._stock_range(drift)
+        if low == high:
+            return low, self.cycle.cost_rate(low, drift)
 
         def cost(share: float) -> float:
             return self.cycle.cost_rate(low + share * (high - low), drift)
 
-        if low == high:
-            return low, cost(0.0)
         shares = np.linspace(0, 1, 7) ** 2
         costs = [cost(share) for share in shares]
         best = int(np.argmin(costs))
@@ -71,15 +72,10 @@ class Search:
 
     def _stock_range(self, drift: Drift) -> tuple[float, float]:
         if self.given.max_stock is not None:
-            return self.given.max_stock, self.given.max_stock
+            return from_never(self.given.max_stock), from_never(self.given.max_stock)
         longest = drift.mean
         if self.cycle.exact and math.isfinite(longest):
-            rare = 25.0
-            longest = (
-                float(drift.law.inverse_hazard(rare))
-                if drift.hazard > rare
-                else drift.age * math.ceil(rare / drift.hazard)
-            )
+            longest = drift.longest(_RARE)
         reachable = self.cycle.rise * longest + self.cycle.slow_rise * self.spec.preparation_time
         low, high = self.bounds.max_stock or (0.0, LARGEST)
         low = max(low, self.spec.rejects)
@@ -99,7 +95,7 @@ class Search:
         if self.given.preventive_age is not None:
             return floats([from_never(self.given.preventive_age)])
         law, bounds = self.spec.time_in_control, self.bounds.preventive_age
-        hazards = np.concatenate([10.0 ** np.arange(-9, -2), np.geomspace(0.01, 25, 20)])
+        hazards = np.concatenate([10.0 ** np.arange(-9, -2), np.geomspace(0.01, _RARE, 20)])
         ages = np.clip(law.inverse_hazard(hazards), SMALLEST, LARGEST)
         least = max(ages[0], 1e-9 * ages[-8])
         # Just short of a law's least value, the process never drifts.

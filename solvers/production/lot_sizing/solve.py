@@ -8,9 +8,10 @@ from solvers.core import envelope
 from solvers.core.control import Control
 from solvers.core.curves import Curve, Mark, Series
 from solvers.core.envelope import MIN_COST_RATE, percent, spoken
+from solvers.core.errors import InputError
 from solvers.core.ratios import verify_ratio
 from solvers.core.result import Notice, Verification
-from solvers.core.spec import to_never
+from solvers.core.spec import LARGEST, to_never
 from solvers.production.common import capacity_warnings
 from solvers.production.lot_sizing.cycle import Cycle
 from solvers.production.lot_sizing.drift import Drift
@@ -32,29 +33,38 @@ def solve(spec: LotSizingRequest, control: Control) -> LotSizingResult:
 
     def assessed(age: float) -> tuple[LotSizingPolicy, LotSizingMetrics]:
         stock = search.best_stock(age)[0]
-        metrics = cycle.metrics(stock, Drift(spec.time_in_control, age))
-        if not stock <= 1e100:
+        if LARGEST < stock < math.inf:
             raise OverflowError
-        return LotSizingPolicy(max_stock=stock, preventive_age=to_never(age)), metrics
+        metrics = cycle.metrics(stock, Drift(spec.time_in_control, age))
+        return LotSizingPolicy(max_stock=to_never(stock), preventive_age=to_never(age)), metrics
 
     age = search.best_age()
-    stock = search.best_stock(age)[0]
+    stock, cost = search.best_stock(age)
+    if math.isinf(stock) and math.isinf(cost):
+        raise InputError(
+            "Drifts can come so late that stock without a cap has no finite cost; give a number.",
+            "/policy/max_stock",
+        )
     policy, metrics = assessed(age)
+    baseline = None
+    if math.isfinite(search.best_stock(math.inf)[1]):
+        baseline = envelope.baseline("no preventive maintenance", *assessed(math.inf), MIN_COST_RATE, metrics)
     warnings = _warnings(search, stock, age, metrics)
     checked = _verified(spec, stock, age, metrics, control) if spec.verify else None
     if isinstance(checked, Notice):
         warnings.append(checked)
     given = search.given.max_stock is not None and search.given.preventive_age is not None
     advice = "skip preventive maintenance" if math.isinf(age) else f"maintain at age {spoken(age)}"
+    building = "Run at full rate" if math.isinf(stock) else f"Build stock to {spoken(stock)}"
     lots = f" in lots of {spoken(metrics.lot_size)}" if metrics.lot_size else ""
     return LotSizingResult(
         status="evaluated" if given else "optimal" if search.finished else "feasible",
-        summary=f"Build stock to {spoken(stock)} and {advice}: this costs {spoken(metrics.cost_rate)} per "
+        summary=f"{building} and {advice}: this costs {spoken(metrics.cost_rate)} per "
         f"unit of time and serves {percent(metrics.demand_served)} of demand{lots}.",
         goal=MIN_COST_RATE,
         policy=policy,
         metrics=metrics,
-        baseline=envelope.baseline("No preventive maintenance", *assessed(math.inf), MIN_COST_RATE, metrics),
+        baseline=baseline,
         verification=checked if isinstance(checked, Verification) else None,
         warnings=warnings,
         solver=control.info(
@@ -84,8 +94,8 @@ def _warnings(search: Search, stock: float, age: float, metrics: LotSizingMetric
     capacity = spec.production_rate * metrics.availability - spec.rejects / metrics.cycle_length
     warnings += capacity_warnings(capacity, spec.demand_rate)
     if not search.cycle.exact:
-        exact = Cycle(spec, exact=True).metrics(stock, Drift(spec.time_in_control, age)).cost_rate
-        if abs(exact - metrics.cost_rate) > 1e-3 * exact:
+        exact = Cycle(spec, exact=True).cost_rate(stock, Drift(spec.time_in_control, age))
+        if not math.isclose(exact, metrics.cost_rate, rel_tol=1e-3):
             message = (
                 f"The mean-value method gives {spoken(metrics.cost_rate)}, but this policy really costs "
                 f"{spoken(exact)}; use method 'exact' to decide."
@@ -108,7 +118,8 @@ def _curves(search: Search, stock: float, age: float, cost: float) -> list[Curve
     cycle, spec = search.cycle, search.spec
     law = spec.time_in_control
     drift = Drift(law, age)
-    top = max(2 * stock, 2 * spec.rejects, search.useful_stock) or spec.demand_rate * float(law.quantile(0.5))
+    cap = stock if math.isfinite(stock) else search.useful_stock
+    top = max(2 * cap, 2 * spec.rejects, search.useful_stock) or spec.demand_rate * float(law.quantile(0.5))
     stocks = np.linspace(spec.rejects, top, 81)
     centre = age if math.isfinite(age) else float(law.quantile(0.5))
     ages = np.geomspace(centre / 10, centre * 10, 81)

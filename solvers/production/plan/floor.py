@@ -62,6 +62,9 @@ class Floor:
         self.repairs = floats(durations or [[0.0]])
         places = [(*lives[line.lifetime], repairs.get(line.repair_time, -1)) for line in spec.lines]
         self.places: Ints = np.array(places, np.intp)
+        stops = {line.id for line in spec.lines if line.repair_time in repairs}
+        self.by_chance = np.array([not stops.isdisjoint([line.id, *line.covers]) for line in spec.lines])
+        """Whether a line's failures are simulated: its repairs take time, or those of a line it covers."""
         coverers: dict[str, list[int]] = {line.id: [] for line in spec.lines}
         for index, line in enumerate(spec.lines):
             for name in set(line.covers):

@@ -40,6 +40,16 @@ def _worn(age: float, span: float, table: Floats, low: int, high: int) -> float:
 
 
 @kernel
+def _rank(soonest: Ints, due: Floats, line: int) -> None:
+    """Replay a line's matches in the tournament whose winner, `soonest[1]`, has the next event."""
+    node = (len(due) + line) >> 1
+    while node:
+        left, right = soonest[2 * node], soonest[2 * node + 1]
+        soonest[node] = right if due[right] < due[left] else left
+        node >>= 1
+
+
+@kernel
 def horizons(
     loads: Floats,
     length: float,
@@ -61,8 +71,10 @@ def horizons(
     its row of `repairs`, or -1 if its repairs take no time, when its failures need not be played.
     """
     lines, periods = loads.shape
-    state, due = np.empty((lines, 10)), np.empty(lines)
-    touched = np.empty(lines, np.intp)
+    state, due = np.empty((lines, 10)), np.zeros(lines)
+    touched, soonest = np.empty(lines, np.intp), np.zeros(2 * lines, np.intp)
+    for i in range(lines):
+        soonest[lines + i] = i
     total = 0
     for run in range(first, first + count):
         own, group, steps = branch(key, run), run % len(sums), 0
@@ -96,13 +108,12 @@ def horizons(
                             failing = _along(state[i, _LIMIT] - shift, hazards, 1, low, high)
                             wait = math.exp(failing) - math.exp(age)
                             due[i] = min(now + wait, end) if wait > 0 else now
-                steps += changed + (lines >> 4)
+                for j in range(changed):
+                    _rank(soonest, due, touched[j])
+                steps += changed
                 if steps > MOST_STEPS:
                     return -1
-                event = 0
-                for i in range(1, lines):
-                    if due[i] < due[event]:
-                        event = i
+                event = soonest[1]
                 if due[event] > end:
                     now, event, changed = end, -1, lines
                     for i in range(lines):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from solvers.core.control import Control
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.production.plan.chain import Chain
@@ -27,18 +28,18 @@ class Programme:
     """Must be within reach of the capacity."""
     capacity: float
 
-    def solve(self, whole: bool) -> Floats:
-        """The optimal outputs. For whole ones, `capacity` and `needed` must be whole."""
+    def solve(self, whole: bool, control: Control) -> tuple[Floats, bool]:
+        """The best outputs, and whether that is proved. Whole ones need a whole `capacity` and `needed`."""
         outputs = self._real()
         if not whole:
-            return outputs
+            return outputs, True
         made = np.cumsum(outputs)
         if made[-1] > 1e12:
             raise InputError("These quantities are too large to count in whole units.", "/whole_units")
         made = np.cumsum(self._feasible(np.diff(np.round(made), prepend=0.0), 0.0))
-        while (step := self._best_step(made)) is not None:
+        while (step := self._best_step(made)) is not None and not control.should_stop():
             made += step
-        return np.diff(made, prepend=0.0)
+        return np.diff(made, prepend=0.0), step is None
 
     @cached_property
     def _floor(self) -> Floats:

@@ -106,7 +106,9 @@ class Plan:
             line.id: ProductionLineOutcome(
                 expected_failures=failures[i].tolist(),
                 domino_failures=(failures[i] - alone[i]).tolist(),
-                failures_interval=_interval(failures[i, -1], shares[:, i]) if plain.floor.random else None,
+                failures_interval=_interval(failures[i, -1], shares[:, i])
+                if plain.floor.by_chance[i]
+                else None,
                 cost_rate=self.cost_rates[i] if line.costs else None,
                 domino_cost_rate=added[i] if line.costs else None,
                 lost_output=lost[i],

@@ -89,7 +89,7 @@ class ProductionPlanRequest(SimulatedSpec):
     """`cumulative` for a plan fixed in advance; `per_period` for one that is redone each period."""
     period_length: Positive = 1.0
     """Length of a period. Unit: time."""
-    costs: ProductionPlanCosts
+    costs: ProductionPlanCosts = ProductionPlanCosts()
     """Weights of the plan's cost."""
     lines: Annotated[list[ProductionLine], Field(min_length=1, max_length=2000)]
     """The lines."""

@@ -25,7 +25,7 @@ _NAMED = 3
 def solve(spec: ProductionPlanRequest, control: Control) -> ProductionPlanResult:
     """Plan output by `Programme`, then maintenance by `Tariff` (Maaroufi 2013, chapter 3)."""
     stock, division, tariff = Stock(spec), Division(spec), Tariff(spec)
-    output = stock.best_output(division.fixed.sum(axis=0), division.capacity)
+    output, proved = stock.best_output(division.fixed.sum(axis=0), division.capacity, control)
     try:
         floor = Floor(spec, control)
     except Interrupted:
@@ -41,10 +41,10 @@ def solve(spec: ProductionPlanRequest, control: Control) -> ProductionPlanResult
     share = control.child(control.remaining / 3) if splitting else control
     sequential = Plan(stock, tariff, assess(floor, tariff, division.by_shares(output), share))
     if not splitting:
-        return _result(sequential, None, division, control, sequential.upkeep.finished)
+        return _result(sequential, None, division, control, proved and sequential.upkeep.finished)
     control.offer(lambda: _result(sequential, sequential, division, Control(0), False))
     search = SplitSearch(floor, tariff, division, output, control.child(control.remaining / 2))
-    finished, plan = search.run() and sequential.upkeep.finished, sequential
+    finished, plan = search.run() and proved and sequential.upkeep.finished, sequential
     if not np.array_equal(search.rates, sequential.upkeep.plain.rates):
         rival = Plan(stock, tariff, assess(floor, tariff, search.rates, control))
         finished &= rival.upkeep.finished
@@ -57,11 +57,12 @@ def _result(
 ) -> ProductionPlanResult:
     """`sequential` is the plan with the split by shares, if a better split was looked for."""
     spec, metrics = plan.stock.spec, plan.metrics
-    simulated, choosing = plan.upkeep.plain.floor.random, bool(plan.tariff.free.any())
+    floor, tariff = plan.upkeep.plain.floor, plan.tariff
+    guessed = (tariff.free & floor.by_chance & (tariff.repair > 0)).any() and tariff.low < tariff.high
     shortfall, violations = plan.stock.shortfall(plan.output), None
     saving = sequential.metrics.maintenance_cost_rate - metrics.maintenance_cost_rate if sequential else None
-    status: Status = "feasible" if sequential or (simulated and choosing) else "optimal"
-    if not (division.free or choosing):
+    status: Status = "feasible" if sequential or guessed or not finished else "optimal"
+    if not (division.free or tariff.free.any()):
         status = "evaluated"
     summary = _advice(plan, saving)
     if shortfall:
@@ -70,14 +71,14 @@ def _result(
             f"the service level first fails in period {shortfall.period}, "
             f"where expected stock is {spoken(shortfall.amount)} units under the safety stock"
         )
-        summary = f"{'Even at full capacity' if division.free else 'With these rates'} {failure}."
+        summary = f"{f'Even {division.at_most}' if division.free else 'With these rates'} {failure}."
         remedy = f" {spoken(shortfall.largest)} more units of initial stock would mend every period."
         violations = [Violation(limit="service_level", message=summary + remedy)]
     warnings = _warnings(plan, division, sequential is not None)
     if not finished:
         warnings.append(envelope.cut_short())
     method = ["whole-number quadratic programme" if spec.whole_units else "quadratic programme"]
-    method = method * bool(division.free) + ["simulation" if simulated else "cumulative hazard"]
+    method = method * bool(division.free) + ["simulation" if floor.random else "cumulative hazard"]
     result = ProductionPlanResult(
         status=status,
         summary=summary,
@@ -103,9 +104,9 @@ def _result(
 
 
 def _baseline(plan: Plan, sequential: Plan | None) -> Baseline[ProductionPlanPolicy, ProductionPlanMetrics]:
-    description, other = "The same total output, split by shares", sequential
+    description, other = "the same total output, split by shares", sequential
     if other is None:
-        description = "The same rates, with preventive maintenance only at the end of the horizon"
+        description = "the same rates, with preventive maintenance only at the end of the horizon"
         periods = np.full_like(plan.upkeep.periods, len(plan.output))
         other = replace(plan, upkeep=replace(plan.upkeep, periods=periods, kept=plan.upkeep.plain))
     return envelope.baseline(description, other.policy, other.metrics, _GOAL, plan.metrics)
@@ -143,7 +144,7 @@ def _warnings(plan: Plan, division: Division, splitting: bool) -> list[Notice]:
     loss = metrics.lost_output - metrics.cover_output
     capacity, demand = division.capacity * spec.periods + division.fixed.sum(), plan.stock.demand.sum()
     if (plan.stock.closing(division.fixed.sum(axis=0) + division.capacity) < 0).any():
-        message = "The lines cannot keep up with demand: at full capacity, expected stock still runs out."
+        message = f"The lines cannot keep up with demand: {division.at_most}, expected stock still runs out."
         warnings.append(Notice(code="cannot_meet_demand", message=message))
     elif spec.initial_stock + capacity - metrics.lost_output < demand * (1 - 1e-9):
         message = "The lines cannot keep up with demand once the output lost to breakdowns is counted."
@@ -174,7 +175,4 @@ def _some(names: list[str]) -> str:
 def warm() -> None:
     """Compile the kernel."""
     line = {"id": "line", "max_rate": 1, "lifetime": {"type": "exponential", "mean": 1}}
-    solve(
-        ProductionPlanRequest.model_validate({"demand": {"mean": [1]}, "costs": {}, "lines": [line]}),
-        Control(),
-    )
+    solve(ProductionPlanRequest.model_validate({"demand": {"mean": [1]}, "lines": [line]}), Control())

@@ -29,15 +29,18 @@ class Stock:
         stock = self.spec.initial_stock + np.cumsum(output - self.demand)
         return np.where(np.abs(stock - self.safety) <= self._rounding, self.safety, stock)
 
-    def best_output(self, fixed: Floats, capacity: float) -> Floats:
-        """What to add to the fixed output. Where the service level is out of reach, as close as can be."""
+    def best_output(self, fixed: Floats, capacity: float, control: Control) -> tuple[Floats, bool]:
+        """What to add to the fixed output, and whether that is proved best.
+
+        Where the service level is out of reach, it comes as close as can be.
+        """
         idle, costs = self.closing(fixed), self.spec.costs
         needed = self.safety - idle
         if self.spec.whole_units:
             needed = np.ceil(needed - self._rounding / 2)
         needed = np.minimum(needed, capacity * np.arange(1, len(idle) + 1))
         programme = Programme(costs.holding, costs.production, idle, fixed, needed, capacity)
-        return programme.solve(self.spec.whole_units)
+        return programme.solve(self.spec.whole_units, control)
 
     def costs(self, output: Floats) -> tuple[float, float]:
         """The holding and the production cost."""
@@ -108,6 +111,12 @@ class Division:
             used = self.shares > 0
             capacity = float((self.most[used] * (self.shares.sum() / self.shares[used])).min())
             self.capacity = float(np.floor(capacity * (1 + 1e-14))) if self.whole else capacity
+
+    @property
+    def at_most(self) -> str:
+        """What limits the output, as part of a sentence."""
+        by_shares = self.capacity < self.most.sum() * (1 - 1e-9)
+        return "at the most that these shares allow" if by_shares else "at full capacity"
 
     def by_shares(self, output: Floats) -> Floats:
         """Each line takes its share."""

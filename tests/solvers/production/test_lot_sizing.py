@@ -8,6 +8,8 @@ from tests.solvers.production.theses import CHAPTER_2, exponential, uniform, wei
 from tests.support import refusal, solve, warning_codes
 
 SLOW = CHAPTER_2 | {"preparation_time": 0.3, "costs": CHAPTER_2["costs"] | {"reject": 0.5}}
+HEAVY = {"type": "loglogistic", "shape": 2, "scale": 1}
+UNCAPPED = {"max_stock": "never", "preventive_age": "never"}
 
 
 def evaluated(request, stock, age, **more):
@@ -39,6 +41,31 @@ def test_the_exact_cost_matches_plain_quadrature(change, stock, age):
     assert result["metrics"]["cost_rate"] == pytest.approx(
         lot_sizing_rate(SLOW | change, stock, age), rel=1e-6
     )
+
+
+@pytest.mark.parametrize(
+    ("life", "age", "mean", "square"),
+    [
+        (exponential(2), 0.3, 2, 8),
+        (uniform(1, 2), "never", 1.5, 7 / 3),
+        (1.5, "never", 1.5, 2.25),
+        (weibull(0.25, 1), "never", 24, 40320),
+        (HEAVY | {"shape": 4}, "never", math.pi / 8**0.5, math.pi / 2),
+    ],
+)
+def test_stock_without_a_cap_has_its_closed_form(life, age, mean, square):
+    request = {"time_in_control": life, "production_rate": 3, "demand_rate": 1, "costs": {"holding": 1}}
+    result = evaluated(request, "never", age, curves=True)
+    assert result["policy"]["max_stock"] == "never"
+    # The stock rises at 2 to 2 X and falls at 1: an area of 3 X^2.
+    assert result["metrics"]["cost_rate"] == pytest.approx(3 * square / mean)
+    assert result["metrics"]["lot_size"] == pytest.approx(3 * mean)
+
+
+def test_an_age_is_chosen_that_keeps_stock_without_a_cap_finite():
+    result = evaluated(CHAPTER_2 | {"time_in_control": HEAVY}, "never", None, verify=True)
+    assert result["verification"]["agrees"]
+    assert "baseline" not in result
 
 
 @pytest.mark.parametrize(("drift", "left"), [(1.0, 4920), (0.4, 5380), (0.1, 3816)])
@@ -111,6 +138,8 @@ def test_units_change_no_decision():
         ({"production_rate": 23760}, "/production_rate"),
         ({"policy": {"max_stock": 100}}, "/policy/max_stock"),
         ({"bounds": {"max_stock": [0, 100]}}, "/bounds/max_stock"),
+        ({"time_in_control": HEAVY, "policy": UNCAPPED}, "/policy/max_stock"),
+        ({"time_in_control": 2, "policy": UNCAPPED | {"preventive_age": 1}}, "/policy/max_stock"),
         ({"time_in_control": 0}, "/time_in_control"),
         ({"restoration_time": {"type": "loglogistic", "shape": 1, "scale": 1}}, "/restoration_time"),
     ],

@@ -107,7 +107,9 @@ def test_lines_share_by_capacity_unless_told_otherwise():
     assert plan([8], [line("a", 30), line("b")])["policy"]["rates"] == {"a": [6], "b": [2]}
     shared = [line("a", share=1), line("b", share=3)]
     assert plan([8], shared)["policy"]["rates"] == {"a": [2], "b": [6]}
-    assert plan([14], shared)["shortfall"]["amount"] == pytest.approx(14 - 40 / 3)
+    short = plan([14], shared)
+    assert short["shortfall"]["amount"] == pytest.approx(14 - 40 / 3)
+    assert "these shares" in short["summary"]
     assert plan([8], shared, policy={"rates": {"a": [7]}})["policy"]["rates"] == {"a": [7], "b": [1]}
 
 
@@ -187,6 +189,29 @@ def test_the_maintenance_period_is_that_of_periodic_replacement():
     assert (bounded["policy"]["maintenance_periods"], warning_codes(bounded)) == ({"a": 6}, {"on_bound"})
     never = solve("production-plan", problem | {"policy": {"maintenance_periods": {"a": "never"}}})
     assert never["lines"]["a"]["cost_rate"] == pytest.approx(100 * (12 / 5) ** 2 / 12)
+
+
+@pytest.mark.parametrize(
+    ("covers", "more", "status"),
+    [
+        ([], {}, "optimal"),
+        (["b"], {}, "feasible"),
+        (["b"], {"bounds": {"maintenance_periods": [3, 3]}}, "optimal"),
+        (["b"], {"policy": {"maintenance_periods": {"a": 3}}}, "optimal"),
+    ],
+)
+def test_the_plan_is_optimal_unless_a_simulation_chose_a_period(covers, more, status):
+    lines = [line("a", costs=COSTS, covers=covers), line("b", repair_time=1)]
+    result = plan([10] * 8, lines, **more)
+    assert result["status"] == status
+    assert ("failures_interval" in result["lines"]["a"]) == bool(covers)
+
+
+def test_a_thousand_lines_that_fail_often_have_their_closed_form():
+    lines = [line(str(i), lifetime=exponential(0.1), repair_time=exponential(0.1)) for i in range(1000)]
+    result = solve("production-plan", request([10_000] * 8, lines, time_limit=1e-9))
+    up = 4 + (1 - math.exp(-20 * 8)) / 40
+    assert result["metrics"]["expected_failures"] == pytest.approx(1000 * up / 0.1, rel=0.02)
 
 
 def test_a_load_that_rises_after_the_first_cycle_draws_a_warning():

@@ -53,7 +53,7 @@ class QualityBufferRequest(SimulatedSpec):
     """Reading from which a stop is an overhaul. Unit: fraction."""
     durations: QualityDurations = QualityDurations()
     """How long each kind of stop lasts; 0 if left out."""
-    costs: QualityBufferCosts
+    costs: QualityBufferCosts = QualityBufferCosts()
     """The prices; those left out are 0."""
     policy: QualityBufferPolicy | None = None
     """Decisions to hold fixed."""

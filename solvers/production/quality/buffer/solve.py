@@ -42,7 +42,7 @@ def solve(spec: QualityBufferRequest, control: Control) -> QualityBufferResult:
         run = estimate(model, values, control, spec.seed, spec.precision)
         warnings = bound_warnings(axes, values) + run.warnings()
         outcome = Outcome(values, run, outcome.status, run.precise, warnings)
-    alternative = "No buffer, and overhauls only", (0.0, math.inf, 0.0, outcome.values[3])
+    alternative = "no buffer, and overhauls only", (0.0, math.inf, 0.0, outcome.values[3])
     describe = partial(_described, spec)
     return shared.completed(present(outcome), outcome, model, ranges, alternative, describe, spec, control)
 
@@ -119,4 +119,4 @@ def warm() -> None:
     """Compile the kernel."""
     request = {"reject_rate": {"type": "curve", "points": [[0, 1]]}, "production_rate": 2, "demand_rate": 1}
     policy = {"buffer": 0, "preventive_threshold": 0, "buffer_threshold": 0, "inspection_interval": 1}
-    solve(QualityBufferRequest.model_validate(request | {"costs": {}, "policy": policy}), Control(0))
+    solve(QualityBufferRequest.model_validate(request | {"policy": policy}), Control(0))

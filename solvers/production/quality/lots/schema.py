@@ -77,7 +77,7 @@ class QualityLotsRequest(SimulatedSpec):
     """Reject rate of a lot that calls for an overhaul. Unit: fraction."""
     durations: QualityDurations = QualityDurations()
     """How long each kind of stop lasts; 0 if left out."""
-    costs: QualityCosts
+    costs: QualityCosts = QualityCosts()
     """The prices; those left out are 0."""
     policy: QualityLotsPolicy | None = None
     """Decisions to hold fixed."""

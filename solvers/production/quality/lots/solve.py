@@ -42,7 +42,7 @@ def solve(spec: QualityLotsRequest, control: Control) -> QualityLotsResult:
     outcome = optimise(model, axes, control, spec.seed, spec.precision, starts=starts, present=present)
     result = present(outcome)
     result = result.model_copy(update={"response_surface": surface, "warnings": result.warnings + notices})
-    alternative = "The same buffer, and overhauls only", (outcome.values[0], math.inf)
+    alternative = "the same buffer, and overhauls only", (outcome.values[0], math.inf)
     describe = partial(_described, spec)
     return shared.completed(result, outcome, model, ranges, alternative, describe, spec, control)
 
@@ -137,6 +137,6 @@ def _result(
 
 def warm() -> None:
     """Compile the kernel."""
-    machine = {"lot_size": 1, "lot_time": 1, "initial_reject_rate": 0.5, "growth": 1, "costs": {}}
+    machine = {"lot_size": 1, "lot_time": 1, "initial_reject_rate": 0.5, "growth": 1}
     use = {"demand": {"quantity": 1, "period": 1}, "policy": {"buffer": 1, "preventive_threshold": 1}}
     solve(QualityLotsRequest.model_validate(machine | use), Control(0))
