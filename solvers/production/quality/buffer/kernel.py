@@ -77,7 +77,7 @@ def cycles(
                 now = readings * interval
                 if kind == BETA:
                     a, b = shape[0] + shape[1] * now, shape[2] + shape[3] * now
-                    rate = beta(a, b, luck, readings) if b > 0 else 1.0
+                    rate = 1.0 if b <= 0 else 0.0 if a <= 0 else beta(a, b, luck, readings)
                     steps += 3
                 elif kind == GROWTH:
                     due = now / shape[1] / TOLERANCE if settled > 0 else 0.0

@@ -14,7 +14,7 @@ from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import Simulation
 from solvers.core.spec import LARGEST, SMALLEST
 from solvers.production.quality.buffer import kernel
-from solvers.production.quality.buffer.processes import BetaRejects, GrowingRejects
+from solvers.production.quality.buffer.processes import BetaRejects, CurveRejects, GrowingRejects
 from solvers.production.quality.buffer.schema import QualityBufferRequest
 from solvers.production.quality.shared import TOLERANCE, priced
 
@@ -46,7 +46,7 @@ def simulation(spec: QualityBufferRequest) -> Simulation:
         table = quantile_table(process.growth)
         settled = math.inf if process.initial and table.any() else 0.0
     else:
-        kind, (shape, table) = kernel.CURVE, floats(process.points).T.copy()
+        kind, (shape, table) = kernel.CURVE, process.columns
         settled = process.points[-1][0]
     machine = spec.durations.tables(), spec.production_rate, spec.demand_rate, spec.overhaul_threshold
     prices, inspection = spec.costs.prices(), floats([spec.costs.inspection])
@@ -86,9 +86,13 @@ def _economic_run(spec: QualityBufferRequest) -> float:
     rates = spec.reject_rate.typical(times)
     output = np.minimum(full, demand / (1 - rates))
     running = costs.reject * rates * output + costs.shortage * (demand - output * (1 - rates))
-    stop = costs.preventive + costs.inspection + demand * down * min(costs.shortage, costs.holding * down)
-    stop = stop or costs.overhaul / 100
-    cost = (stop + np.cumsum(running * np.diff(times, prepend=0.0))) / (times + down)
+    spans = np.diff(times, prepend=0.0)
+    # Stock for the stop must first be made: that takes spare capacity, and has its own rejects.
+    stocked = np.clip(np.cumsum((full * (1 - rates) - demand) * spans), 0, demand * down)
+    price = np.fmin(costs.shortage, costs.holding * down + costs.reject * rates / (1 - rates))
+    stop = (costs.preventive + costs.inspection) or costs.overhaul / 100
+    stop = stop + stocked * price + (demand * down - stocked) * costs.shortage
+    cost = (stop + np.cumsum(running * spans)) / (times + down)
     cost[1:][np.maximum.accumulate(rates)[:-1] >= spec.overhaul_threshold] = np.inf
     return float(times[len(times) - 1 - np.argmin(cost[::-1])])
 
@@ -103,7 +107,8 @@ def axes_and_starts(spec: QualityBufferRequest) -> tuple[list[Axis], list[Point]
     cover = min(longest + 4 * span, spec.costs.longest_cover() or run)
     early, late = process.typical(floats([run / 10, run])).tolist()
     knee = max(early, late / 10, top / 1e4)
-    interval = Axis("inspection_interval", run / 100, 4 * run, log=True)
+    readings = 1000 if isinstance(process, CurveRejects) else 100
+    interval = Axis("inspection_interval", run / readings, min(4 * max(run, shortest), LARGEST), log=True)
     if isinstance(process, GrowingRejects):
         interval = _SteppedAxis(**vars(interval), step=process.step)
     axes = [
@@ -118,7 +123,7 @@ def axes_and_starts(spec: QualityBufferRequest) -> tuple[list[Axis], list[Point]
         Axis("buffer_threshold", 0.0, top, most=top, log=True, offset=knee),
         interval,
     ]
-    intervals = [interval.value(interval.place(run / readings)) for readings in (8, 3, 1, 25)]
+    intervals = [interval.value(interval.place(run / count)) for count in (8, 3, 1, 25)]
     if isinstance(process, GrowingRejects):
         intervals += [steps * process.step * _JUST_SHORT for steps in (1, 2, 3)]
     starts: list[Point] = [

@@ -1,6 +1,7 @@
 """The three ways in which a reject rate can move."""
 
 import itertools
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from solvers.core.distributions import Distribution
 from solvers.core.law import Floats, floats
 from solvers.core.quadrature import expectation
 from solvers.core.spec import Model, NonNegative, Number, Positive, Probability
+from solvers.production.quality.shared import TOLERANCE
 
 
 class RejectParameter(Model):
@@ -31,25 +33,24 @@ class BetaRejects(Model):
     type: Literal["beta"] = "beta"
     """The process."""
     a: RejectParameter
-    """First shape; it may not fall."""
+    """First shape; once it has fallen to 0, nothing is rejected."""
     b: RejectParameter
-    """Second shape; once it has fallen to 0, everything is rejected."""
+    """Second shape; once it has fallen to 0, everything is rejected, whatever `a` is."""
 
     @model_validator(mode="after")
     def _is_a_law(self) -> Self:
-        if self.a.slope < 0:
-            raise ValueError("The machine may not improve with use; give 'a' a slope of 0 or more.")
         if any(shape.intercept == 0 and shape.slope <= 0 for shape in (self.a, self.b)):
             raise ValueError("'a' and 'b' each need an intercept or a slope above 0.")
         return self
 
     def typical(self, times: Floats) -> Floats:
         """The mean reading at these running times."""
-        return self.a.at(times) / (self.a.at(times) + self.b.at(times))
+        a, b = self.a.at(times), self.b.at(times)
+        return np.where(b > 0, a / (a + b), 1.0)
 
     def times(self) -> Floats:
         """Running times that span its changes; none if it does not change."""
-        speed = max(self.a.slope, abs(self.b.slope))
+        speed = max(abs(self.a.slope), abs(self.b.slope))
         scale = (1 + self.a.intercept + self.b.intercept) / speed if speed else 0.0
         return scale * np.geomspace(1e-5, 1e2, 300 if speed else 0)
 
@@ -66,16 +67,18 @@ class GrowingRejects(Model):
     growth: Distribution
     """Relative rise at each step. Unit: fraction."""
 
+    @cached_property
     def _pace(self) -> float:
         return expectation(self.growth, np.log1p, tolerance=1e-6) if self.initial else 0.0
 
     def typical(self, times: Floats) -> Floats:
-        """The median reading at these running times, roughly."""
-        return np.minimum(self.initial * np.exp(np.minimum(self._pace() * times / self.step, 700)), 1.0)
+        """The median reading at these running times: roughly, or exactly if the growth is constant."""
+        steps = np.floor(times / self.step / TOLERANCE)
+        return np.minimum(self.initial * np.exp(np.minimum(self._pace * steps, 700)), 1.0)
 
     def times(self) -> Floats:
         """Running times that span its changes; none if it does not change."""
-        pace = self._pace()
+        pace = self._pace
         steps = min(2 - np.log(self.initial) / pace, 1e9) if pace else 1.0
         return self.step * np.geomspace(1, steps, 300 if pace else 0)
 
@@ -95,9 +98,14 @@ class CurveRejects(Model):
             raise ValueError("List the points by rising time, each time once.")
         return self
 
+    @cached_property
+    def columns(self) -> Floats:
+        """The times above the rates."""
+        return floats(self.points).T.copy()
+
     def typical(self, times: Floats) -> Floats:
         """The reading at these running times."""
-        return floats(np.interp(times, *floats(self.points).T))
+        return floats(np.interp(times, *self.columns))
 
     def times(self) -> Floats:
         """Running times that span its changes; none if it does not change."""

@@ -1,6 +1,7 @@
 """From a quality-buffer request to its result."""
 
 import math
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from solvers.core.envelope import MIN_COST_RATE, percent, spoken
 from solvers.core.law import floats
 from solvers.core.result import Notice
 from solvers.core.simulation.axes import Axis, bound_warnings
-from solvers.core.simulation.estimation import Estimate, estimate
+from solvers.core.simulation.estimation import EndlessError, Estimate, estimate
 from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import CALL_STEPS, Simulation
 from solvers.core.simulation.search import Outcome, optimise
@@ -19,6 +20,7 @@ from solvers.production.common import capacity_warnings
 from solvers.production.quality import shared
 from solvers.production.quality.buffer import kernel
 from solvers.production.quality.buffer.model import axes_and_starts, simulation
+from solvers.production.quality.buffer.schedule import is_known, scheduled
 from solvers.production.quality.buffer.schema import (
     QualityBufferMetrics,
     QualityBufferPolicy,
@@ -32,6 +34,10 @@ def solve(spec: QualityBufferRequest, control: Control) -> QualityBufferResult:
     """Minimise E[cost of a cycle] / E[its length] by simulation (Radhoui 2008, chapters III and IV)."""
     model, (ranges, starts) = simulation(spec), axes_and_starts(spec)
     axes = shared.narrowed(ranges, spec.policy, spec.bounds)
+    if is_known(spec.reject_rate) and any(axis.free for axis in axes[1:]):
+        with suppress(EndlessError):
+            share = control.child(control.remaining / 3)
+            starts.append(scheduled(spec.reject_rate, model, axes, share, spec.seed))
     present = partial(_result, spec, control)
     # Independent readings are slow to draw and noisy, but their minimum is wide: a rougher search finds it.
     rough = spec.reject_rate.type == "beta" and any(axis.free for axis in axes)
