@@ -24,7 +24,8 @@ class ProductionCostRates(Model):
 
 def capacity_warnings(capacity: float, demand: float) -> list[Notice]:
     """A warning if the good output per time at full rate, stops included, is less than demand."""
-    if capacity >= demand * (1 - 1e-9):
+    # An optimum often uses all the capacity, and is found only so closely.
+    if capacity >= demand * (1 - 1e-3):
         return []
     message = (
         f"The machine cannot keep up with demand: at full rate, after rejects and stops, it makes "

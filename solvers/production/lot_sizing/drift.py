@@ -43,7 +43,7 @@ class Drift:
         reached = math.exp(-self.hazard * periods) if periods else 1.0
         points, weights = [], []
         if periods:
-            starts, shares = self._periods(min(periods, math.ceil(_SPENT / self.hazard)), size // 8)
+            starts, shares = self._periods(min(periods, np.ceil(_SPENT / self.hazard)), size // 8)
             ages, chances = _thinned(*self._within(self.hazard, cuts), size // len(starts))
             points.append((starts[:, None] + ages).ravel())
             weights.append(np.outer(shares, chances).ravel())

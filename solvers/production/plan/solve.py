@@ -125,7 +125,7 @@ def _advice(plan: Plan, saving: float | None) -> str:
             each += f" and {counted(len(periods) - _NAMED, 'more line')} as listed"
         advice += f", and maintain {each} for {spoken(metrics.maintenance_cost_rate)} per unit of time"
     if saving is not None:
-        advice += f"; this split saves {spoken(saving)} of that" if saving else "; no other split saves any"
+        advice += f"; this split saves {spoken(saving)} of that" if saving else "; no better split was found"
     return advice + "."
 
 

@@ -91,10 +91,8 @@ def readings(process, interval, rng, growth):
     rate, steps = process.get("initial"), 0
     for n in itertools.count(1):
         if process["type"] == "beta":
-            shapes = (
-                process[k].get("intercept", 0) + process[k].get("slope", 0) * n * interval for k in "ab"
-            )
-            yield rng.beta(*shapes)
+            a, b = (process[k].get("intercept", 0) + process[k].get("slope", 0) * n * interval for k in "ab")
+            yield rng.beta(a, b) if b > 0 else 1.0
         elif process["type"] == "curve":
             yield float(np.interp(n * interval, *zip(*process["points"], strict=True)))
         else:

@@ -47,6 +47,7 @@ def test_the_exact_cost_matches_plain_quadrature(change, stock, age):
     ("life", "age", "mean", "square"),
     [
         (exponential(2), 0.3, 2, 8),
+        (exponential(2), 1e-20, 2, 8),
         (uniform(1, 2), "never", 1.5, 7 / 3),
         (1.5, "never", 1.5, 2.25),
         (weibull(0.25, 1), "never", 24, 40320),

@@ -69,6 +69,17 @@ def test_whole_units_match_enumeration(seed):
     assert set(rates["b"]) <= {0, 1, 2, 3}
 
 
+def test_whole_units_that_were_stopped_are_not_called_optimal():
+    control = Control()
+    control.stop()
+    demand = np.random.default_rng(0).uniform(0, 9, 200).tolist()
+    problem = request(demand, costs={"holding": 0.01, "production": 1}, whole_units=True)
+    stopped, best = solve("production-plan", problem, control=control), solve("production-plan", problem)
+    assert (stopped["status"], best["status"]) == ("feasible", "optimal")
+    assert stopped["metrics"]["plan_cost"] > best["metrics"]["plan_cost"]
+    assert min(stopped["periods"]["stock"]) >= 0
+
+
 def test_an_idle_period_has_a_rate_of_exactly_zero():
     result = plan([6, 0, 9, 0, 0], costs={"holding": 50})
     assert result["policy"]["rates"]["a"] == pytest.approx([6, 0, 9, 0, 0], rel=1e-12, abs=0)

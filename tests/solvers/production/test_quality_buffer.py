@@ -18,6 +18,7 @@ KNOWN = {
     "durations": {"preventive": 1, "overhaul": 2},
     "costs": PRICES,
 }
+FALLING = {"type": "beta", "a": {"intercept": 3, "slope": -0.05}, "b": {"intercept": 20, "slope": -1}}
 
 
 def evaluated(request, *values):
@@ -52,6 +53,7 @@ def test_a_machine_that_rejects_everything_is_overhauled_and_warned_of():
         (CHAPTER_3, (30, 0.3, 0.1, 0.3)),
         (CHAPTER_3, (60, 0.9, 0, 1.25)),
         (CHAPTER_4, (40, 0.6, 0.2, 1)),
+        (CHAPTER_4 | {"reject_rate": FALLING}, (40, 0.4, 0.2, 1)),
         (CHAPTER_3 | {"reject_rate": KNOWN["reject_rate"]}, (50, 0.85, 0.1, 0.35)),
     ],
 )
@@ -108,6 +110,29 @@ def test_all_four_decisions_together_beat_a_grid():
     assert buffer_rate(request, result["policy"], 1, ticks=400)[0] == pytest.approx(
         result["metrics"]["cost_rate"], rel=1e-3
     )
+
+
+def test_a_stop_that_looks_cheaper_than_running_does_not_shrink_the_search():
+    # Rejects cost more than a stop, but the stock for the stop must be made, with rejects of its own.
+    request = KNOWN | {
+        "reject_rate": {"type": "curve", "points": [[0, 0.17], [12, 0.6]]},
+        "production_rate": 65,
+        "durations": {"preventive": 2, "overhaul": 8},
+        "costs": PRICES | {"shortage": 80, "reject": 35},
+    }
+    result = solve("quality-buffer", request)
+    rival = buffer_rate(request, buffer_policy(40, 0.21, 0, 0.25), 1, ticks=200)[0]
+    assert result["metrics"]["cost_rate"] <= rival
+    assert not warning_codes(result)
+
+
+def test_the_best_buffer_for_a_stop_of_known_length_just_lasts_through_it():
+    request = CHAPTER_3 | {
+        "reject_rate": {"type": "growth", "initial": 0.01, "step": 0.1, "growth": 0.05},
+        "durations": {"preventive": 0.77},
+        "policy": {"inspection_interval": 0.5},
+    }
+    assert solve("quality-buffer", request)["policy"]["buffer"] == pytest.approx(20 * 0.77, rel=1e-3)
 
 
 def test_a_buffer_that_cannot_be_filled_is_not_advised():

@@ -14,7 +14,7 @@ from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import Simulation
 from solvers.core.spec import LARGEST, SMALLEST
 from solvers.production.quality.buffer import kernel
-from solvers.production.quality.buffer.processes import BetaRejects, CurveRejects, GrowingRejects
+from solvers.production.quality.buffer.processes import BetaRejects, GrowingRejects
 from solvers.production.quality.buffer.schema import QualityBufferRequest
 from solvers.production.quality.shared import TOLERANCE, priced
 
@@ -90,8 +90,8 @@ def _economic_run(spec: QualityBufferRequest) -> float:
     # Stock for the stop must first be made: that takes spare capacity, and has its own rejects.
     stocked = np.clip(np.cumsum((full * (1 - rates) - demand) * spans), 0, demand * down)
     price = np.fmin(costs.shortage, costs.holding * down + costs.reject * rates / (1 - rates))
-    stop = (costs.preventive + costs.inspection) or costs.overhaul / 100
-    stop = stop + stocked * price + (demand * down - stocked) * costs.shortage
+    fixed = (costs.preventive + costs.inspection) or costs.overhaul / 100
+    stop = fixed + stocked * price + (demand * down - stocked) * costs.shortage
     cost = (stop + np.cumsum(running * spans)) / (times + down)
     cost[1:][np.maximum.accumulate(rates)[:-1] >= spec.overhaul_threshold] = np.inf
     return float(times[len(times) - 1 - np.argmin(cost[::-1])])
@@ -107,7 +107,7 @@ def axes_and_starts(spec: QualityBufferRequest) -> tuple[list[Axis], list[Point]
     cover = min(longest + 4 * span, spec.costs.longest_cover() or run)
     early, late = process.typical(floats([run / 10, run])).tolist()
     knee = max(early, late / 10, top / 1e4)
-    readings = 1000 if isinstance(process, CurveRejects) else 100
+    readings = {"curve": 1000, "beta": 400, "growth": 100}[process.type]
     interval = Axis("inspection_interval", run / readings, min(4 * max(run, shortest), LARGEST), log=True)
     if isinstance(process, GrowingRejects):
         interval = _SteppedAxis(**vars(interval), step=process.step)

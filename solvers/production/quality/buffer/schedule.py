@@ -1,12 +1,15 @@
-"""A first search for a reject rate whose path is known, in times rather than thresholds.
+"""A first search in times rather than thresholds.
 
-On a known path a threshold only picks a reading, so the cost is all plateaus and cliffs. It is far
-smoother in the length of the run, the number of readings in it, and the time left to build the buffer.
+On a known path a threshold only picks a reading, so the cost is all plateaus and cliffs. Under `beta`, more
+readings need higher thresholds, so the cost has a narrow bent valley. Both are far smoother in the length of
+the run, the number of readings in it, and the share of it in which the buffer is built.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+
+from scipy import special
 
 from solvers.core.control import Control
 from solvers.core.distributions import Constant
@@ -15,7 +18,12 @@ from solvers.core.simulation.axes import Axis
 from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import Simulation
 from solvers.core.simulation.search import search
-from solvers.production.quality.buffer.processes import CurveRejects, GrowingRejects, RejectProcess
+from solvers.production.quality.buffer.processes import (
+    BetaRejects,
+    CurveRejects,
+    GrowingRejects,
+    RejectProcess,
+)
 
 _MOST_READINGS = 1000
 _PRECISION = 1e-3
@@ -28,10 +36,23 @@ def is_known(process: RejectProcess) -> bool:
     return isinstance(process, CurveRejects)
 
 
+def _threshold(process: RejectProcess, reading: int, interval: float) -> float:
+    """The threshold that this reading is the first to reach; under `beta`, more or less."""
+    times = interval * floats([reading - 1, reading])
+    if isinstance(process, BetaRejects):
+        a, b = process.a.at(times[1]), process.b.at(times[1])
+        if a == 0 or b == 0:
+            return float(b == 0)
+        # The readings of about the last third of the run have a fair chance of being the one.
+        return float(special.betaincinv(a, b, 1 - 3 / (reading + 4)))
+    # Halfway between two readings, it still picks the later one after it is rounded.
+    return float(process.typical(times).mean())
+
+
 def scheduled(
     process: RejectProcess, model: Simulation, axes: Sequence[Axis], control: Control, seed: int
-) -> Point:
-    """The policy within `axes` of the best schedule found."""
+) -> tuple[Point, bool]:
+    """The policy within `axes` of the best schedule found, and whether the search ran to its end."""
     buffer, _, _, interval = axes
 
     def policy(values: Sequence[float] | Floats) -> Point:
@@ -39,10 +60,8 @@ def scheduled(
         between = interval.clipped(run / count)
         last = max(1, round(run / between))
         first = math.floor(last * (1 - building))
-        # A threshold halfway between two readings still picks the later one after it is rounded.
-        rates = process.typical(between * floats([last - 1, last, first - 1, first])).tolist()
-        stop, start = (rates[0] + rates[1]) / 2, (rates[2] + rates[3]) / 2
-        decisions = stock, stop, start if first else 0.0, between
+        start = _threshold(process, first, between) if first else 0.0
+        decisions = stock, _threshold(process, last, between), start, between
         return tuple(axis.clipped(value) for axis, value in zip(axes, decisions, strict=True))
 
     def run(values: Floats, key: int, first: int, rows: Floats, budget: int) -> tuple[int, int]:
@@ -56,12 +75,15 @@ def scheduled(
         Axis("readings", 1, _MOST_READINGS if interval.free else 1, integer=True, log=True),
     ]
     timed = replace(model, run=run)
-    best = search(timed, ranges, control, seed, _PRECISION)[0]
-    # The least cost lies at a kink or a cliff, which takes finer steps than a noisy cost deserves.
-    for reach in (1 / 8, 1 / 64):
+    guess = buffer.offset, interval.high / 4, 1.0, 8.0
+    best, finished = search(
+        timed, ranges, control, seed, _PRECISION, starts=[guess], effort=1.0 if is_known(process) else 0.7
+    )
+    # On a known path the least cost lies at a kink or a cliff, which takes finer steps.
+    for reach in (1 / 8, 1 / 64) if is_known(process) else ():
         near = [_around(axis, value, reach) for axis, value in zip(ranges, best, strict=True)]
-        best = search(timed, near, control, seed, _PRECISION, starts=[best], effort=0.25)[0]
-    return policy(best)
+        best, finished = search(timed, near, control, seed, _PRECISION, starts=[best], effort=0.25)
+    return policy(best), finished
 
 
 def _around(axis: Axis, value: float, reach: float) -> Axis:

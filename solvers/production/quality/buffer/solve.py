@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from solvers.core.control import Control
-from solvers.core.envelope import MIN_COST_RATE, percent, spoken
+from solvers.core.envelope import MIN_COST_RATE, cut_short, percent, spoken
 from solvers.core.law import floats
 from solvers.core.result import Notice
 from solvers.core.simulation.axes import Axis, bound_warnings
@@ -34,20 +34,25 @@ def solve(spec: QualityBufferRequest, control: Control) -> QualityBufferResult:
     """Minimise E[cost of a cycle] / E[its length] by simulation (Radhoui 2008, chapters III and IV)."""
     model, (ranges, starts) = simulation(spec), axes_and_starts(spec)
     axes = shared.narrowed(ranges, spec.policy, spec.bounds)
-    if is_known(spec.reject_rate) and any(axis.free for axis in axes[1:]):
-        with suppress(EndlessError):
-            share = control.child(control.remaining / 3)
-            starts.append(scheduled(spec.reject_rate, model, axes, share, spec.seed))
     present = partial(_result, spec, control)
+    beta, planned = spec.reject_rate.type == "beta", True
+    sliding = beta and axes[1].free and axes[3].free
+    if sliding or (is_known(spec.reject_rate) and any(axis.free for axis in axes[1:])):
+        share = control.child(control.remaining / 2)
+        with suppress(EndlessError):
+            first, planned = scheduled(spec.reject_rate, model, axes, share, spec.seed)
+            starts.insert(0, first)
     # Independent readings are slow to draw and noisy, but their minimum is wide: a rougher search finds it.
-    rough = spec.reject_rate.type == "beta" and any(axis.free for axis in axes)
-    precision = spec.precision * (2.5 if rough else 1)
-    outcome = optimise(model, axes, control, spec.seed, precision, starts=starts, present=present)
+    rough = beta and any(axis.free for axis in axes)
+    precision, effort = spec.precision * (2.5 if rough else 1), 0.25 if sliding else 1.0
+    outcome = optimise(
+        model, axes, control, spec.seed, precision, starts=starts, present=present, effort=effort
+    )
     values = _within_reach(model, axes[0], outcome.values, spec.seed)
-    if outcome.finished and (rough or values != outcome.values):
+    if outcome.finished and (rough or values != outcome.values or not planned):
         run = estimate(model, values, control, spec.seed, spec.precision)
-        warnings = bound_warnings(axes, values) + run.warnings()
-        outcome = Outcome(values, run, outcome.status, run.precise, warnings)
+        warnings = (bound_warnings(axes, values) if planned else [cut_short()]) + run.warnings()
+        outcome = Outcome(values, run, outcome.status, planned and run.precise, warnings)
     alternative = "no buffer, and overhauls only", (0.0, math.inf, 0.0, outcome.values[3])
     describe = partial(_described, spec)
     return shared.completed(present(outcome), outcome, model, ranges, alternative, describe, spec, control)
