@@ -33,7 +33,7 @@ def solve_knapsack(stage: Stage, blocks: list[Points], attempts: int) -> bool:
     if not np.logical_or.reduceat(fits, starts).all():
         return True
     shelf = Shelf(table[fits], owner[fits])
-    weights = multipliers(shelf, stage)
+    weights = multipliers(shelf.least, stage)
     if weights is None:
         return True
     core = _Core(stage, blocks, shelf, np.flatnonzero(fits) - starts[shelf.owner], weights)

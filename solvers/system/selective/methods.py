@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.system.errors import check_time
+from solvers.system.selective.hubs import Star, stars_of
 from solvers.system.selective.knapsack import solve_knapsack
 from solvers.system.selective.leaves import leaves_of
 from solvers.system.selective.points import Points
+from solvers.system.selective.pricing import solve_stars
 from solvers.system.selective.reduction import Reduced, Room, joined, reduce
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.tree import Tree
@@ -26,7 +28,7 @@ class StageSolver:
 
     def __init__(self, usable: Flags) -> None:
         self._usable = usable
-        self._reduced: dict[tuple[float, bool], tuple[list[Points], Reduced]] = {}
+        self._reduced: dict[tuple[float, bool], tuple[list[Points], Reduced, list[Star]]] = {}
 
     def solve(self, stage: Stage, attempts: int) -> bool:
         """Search a stage; True if it was searched completely."""
@@ -41,10 +43,13 @@ class StageSolver:
             leaves = leaves_of(contest.situation, usable, key[1], contest.effort.joint, contest.control)
             if len(self._reduced) >= _KEPT_REDUCTIONS:
                 self._reduced.popitem()
-            self._reduced[key] = leaves, reduce(contest, leaves, Room(points))
-        leaves, reduced = self._reduced[key]
+            reduced = reduce(contest, leaves, Room(points))
+            self._reduced[key] = leaves, reduced, stars_of(contest, reduced)
+        leaves, reduced, stars = self._reduced[key]
         if stage.exhaustive:
             reduced = reduce(contest, leaves, Room(min(points, _MOST_LISTED), dominance=False))
+        elif stars and solve_stars(stage, [block for block in reduced.sets if not block.nodes], stars):
+            return True
         return _attempt(stage, leaves, reduced, attempts)
 
 

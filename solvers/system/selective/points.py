@@ -22,7 +22,7 @@ NO_ROWS: Floats = np.zeros((0, 4))
 
 
 class Origin(NamedTuple):
-    """For each point, its row in each of one or two `parts`; without parts, the options that it takes."""
+    """For each point, its row in each of the `parts`; without parts, the options that it takes."""
 
     rows: NDArray[np.integer[Any]]
     parts: tuple["Origin", ...] = ()
@@ -101,8 +101,8 @@ def plan_of(options: Options, picks: Iterable[tuple[Origin, int]]) -> Ints:
     while waiting:
         (rows, parts), row = waiting.pop()
         while parts:
-            if len(parts) > 1:
-                waiting.append((parts[1], rows.item(row, 1)))
+            for at in range(1, len(parts)):
+                waiting.append((parts[at], rows.item(row, at)))
             row, (rows, parts) = rows.item(row, 0), parts[0]
         chosen += rows[row].tolist()
     plan = options.idle.copy()

@@ -1,11 +1,11 @@
 """The linear relaxation of choosing one point from each set, solved through its Lagrange multipliers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from solvers.core.law import Floats
+from solvers.core.law import Floats, floats
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.terms import COST, DURATION, HAZARD, Ints
 
@@ -22,43 +22,50 @@ class Shelf:
         least = np.flatnonzero(price == np.minimum.reduceat(price, self.starts)[self.owner])
         return least if len(least) == len(self.starts) else least[np.searchsorted(least, self.starts)]
 
+    def least(self, weights: Floats) -> Floats:
+        """The totals of the plan whose weighted sum is least."""
+        return floats(self.table[self.cheapest(self.table @ weights)].sum(axis=0))
 
-def multipliers(shelf: Shelf, stage: Stage) -> Floats | None:
-    """Weights on totals that give the best bound on the stage's objective; None if no mix of points fits."""
+
+def multipliers(least: Callable[[Floats], Floats], stage: Stage) -> Floats | None:
+    """Weights on totals that give the best bound on the stage's objective; None if no mix of points fits.
+
+    `least` is as in `Shelf`.
+    """
     rows, axis = stage.rows(), stage.contest.ranking[0]
     cost, work, hazard, late = rows
     if axis == HAZARD:
-        found = _relax(shelf, hazard[:3], [cost, late, work])
+        found = _relax(least, hazard[:3], [cost, late, work])
     elif axis == DURATION and stage.crews < math.inf:
-        found = _relax(shelf, work[:3], [hazard, cost, late])
+        found = _relax(least, work[:3], [hazard, cost, late])
     else:
         free = stage.free_work()
-        found = _relax(shelf, cost[:3], [hazard, np.append(work[:3], free)])
+        found = _relax(least, cost[:3], [hazard, np.append(work[:3], free)])
         if free < work[3] and (found is None or found[0][DURATION] > late[DURATION] * found[0][COST]):
-            found = _relax(shelf, late[:3], [hazard, work])
+            found = _relax(least, late[:3], [hazard, work])
     return None if found is None else found[0]
 
 
-def _relax(shelf: Shelf, weights: Floats, rows: Sequence[Floats]) -> tuple[Floats, Floats] | None:
+def _relax(least: Callable[[Floats], Floats], weights: Floats, rows: Sequence[Floats]) -> tuple[Floats, Floats] | None:
     """The weights with the rows' multipliers added, and the totals of the best mix of points.
 
     The last row's multiplier is the slope of the chord between a mix that breaks it and one that does not
     (Aneja and Nair 1979). That is free of scale and ends in a few steps; the other rows are solved within.
     """
     if not rows:
-        return weights, shelf.table[shelf.cheapest(shelf.table @ weights)].sum(axis=0)
+        return weights, least(weights)
     inner, row, limit = rows[:-1], rows[-1][:3], rows[-1][3]
-    found = _relax(shelf, weights, inner)
+    found = _relax(least, weights, inner)
     if found is None or row @ found[1] <= limit:
         return found
-    safe = _relax(shelf, row, inner)
+    safe = _relax(least, row, inner)
     if safe is None or row @ safe[1] > limit:
         return None
     over, under = found[1], safe[1]
     for _ in range(60):
         slope = float(weights @ (under - over)) / float(row @ over - row @ under)
         mixed = weights + row * min(1e200, max(0.0, slope))
-        found = _relax(shelf, mixed, inner) or found
+        found = _relax(least, mixed, inner) or found
         if mixed @ found[1] >= min(mixed @ over, mixed @ under) - 1e-13 * abs(mixed @ over):
             break
         over, under = (found[1], under) if row @ found[1] > limit else (over, found[1])

@@ -116,7 +116,7 @@ class Tree:
             table = np.column_stack(
                 [self.net.table[live, :2], scratch.average[live] + scratch.average[-1] / len(self.sets)]
             )
-            found = multipliers(Shelf(table, self._owner[live]), self.stage)
+            found = multipliers(Shelf(table, self._owner[live]).least, self.stage)
             if found is None or not (spent := table[:, :2].sum(axis=0) @ found[:2]) > 0:
                 return
             before = table[:, :2].sum(axis=0) @ self._weights[:2]
