@@ -23,10 +23,9 @@ _WIDEST_BEAM = 300_000
 
 def solve_knapsack(stage: Stage, blocks: list[Points], attempts: int) -> bool:
     """Search the stage; True if it was searched completely."""
-    contest, sizes = stage.contest, np.array([len(block.table) for block in blocks])
+    contest, whole = stage.contest, Shelf.of(blocks)
     contest.tally.methods["a core knapsack"] = None
-    table = np.concatenate([block.table for block in blocks])
-    owner, starts = np.repeat(np.arange(len(blocks)), sizes), np.cumsum(sizes) - sizes
+    table, owner, starts = whole.table, whole.owner, whole.starts
     # A point is out if it breaks a limit even with the most frugal points of all other blocks.
     least, rows = np.minimum.reduceat(table, starts), stage.rows()
     fits = ((table - least[owner] + least.sum(axis=0)) @ rows[:, :3].T <= rows[:, 3]).all(axis=1)

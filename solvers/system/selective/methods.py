@@ -1,10 +1,9 @@
 """Chooses the method for a stage, and gives it more room and more work until the stage is searched."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from solvers.system.errors import check_time
+from solvers.system.selective.estimates import estimate
 from solvers.system.selective.hubs import Star, stars_of
 from solvers.system.selective.knapsack import solve_knapsack
 from solvers.system.selective.leaves import leaves_of
@@ -58,7 +57,7 @@ def _attempt(stage: Stage, leaves: list[Points], reduced: Reduced, attempts: int
     for attempt in range(attempts):
         rows = stage.rows()[[0, 1, 3]]
         if attempt in _THINNED and reduced.knots and not stage.exhaustive:
-            _estimate(stage, leaves, Room(max(2, int(_THINNED[attempt] * contest.effort.points)), rows))
+            estimate(stage, leaves, max(2, int(_THINNED[attempt] * contest.effort.points)))
         if attempt in _ROOMIER and reduced.hopeful and not stage.exhaustive:
             further = reduce(contest, leaves, Room(_ROOMIER[attempt] * contest.effort.points, rows))
             # Large sets slow a tree down, so they pay only if they take the place of many.
@@ -78,20 +77,3 @@ def _attempt(stage: Stage, leaves: list[Points], reduced: Reduced, attempts: int
             return True
         work = min(2 * work, _MOST_WORK)
     return False
-
-
-def _estimate(stage: Stage, leaves: list[Points], room: Room) -> None:
-    """Find a good plan from thinned sets, and a bound from sets that are merged optimistically."""
-    axis = stage.contest.ranking[0]
-    for beyond in ("thin", "relax"):
-        reduced, trial = reduce(stage.contest, leaves, room._replace(beyond=beyond)), replace(stage)
-        if reduced.knots:
-            return
-        empty = not all(len(points.table) for points in reduced.sets)
-        complete = empty or solve_knapsack(trial, reduced.sets, 2)
-        if beyond == "thin":
-            stage.best, stage.plan = trial.best, trial.plan
-        elif complete:
-            stage.floor = max(stage.floor, min(trial.improving()[axis], 1e300))
-        else:
-            stage.floor = trial.floor

@@ -110,6 +110,16 @@ def plan_of(options: Options, picks: Iterable[tuple[Origin, int]]) -> Ints:
     return plan
 
 
+def options_of(points: Points) -> Ints:
+    """A row for each point, of the options that it takes."""
+    waiting, columns = [(points.origin, np.arange(len(points.table)))], []
+    while waiting:
+        (rows, parts), chosen = waiting.pop()
+        waiting += [(part, rows[chosen, at]) for at, part in enumerate(parts)]
+        columns += [] if parts else [rows[chosen]]
+    return np.hstack(columns, dtype=np.int64)
+
+
 def hazard_column(log_quiet: Floats) -> Floats:
     """The hazard of propagation, kept finite."""
     return np.minimum(-log_quiet, HOPELESS)

@@ -92,8 +92,7 @@ def solve_stars(stage: Stage, blocks: list[Points], stars: list[Star]) -> bool:
     """Search a stage whose series holds these blocks and stars; True if it was searched completely."""
     contest = stage.contest
     contest.tally.methods["bounds on blocks that share a part"] = None
-    tables = [np.zeros((1, 3)), *(block.table for block in blocks)]
-    shelf = Shelf(np.concatenate(tables), np.repeat(np.arange(len(tables)), [len(t) for t in tables]))
+    shelf = Shelf.of(blocks or as_blocks([NOTHING]))
     coarse, fine = ([_Chords(contest, star, count) for star in stars] for count in (_COARSE, _FINE))
     weights = multipliers(lambda w: shelf.least(w) + sum(star.cheapest(w) for star in coarse), stage)
     if weights is None:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Self
 
 import numpy as np
 
 from solvers.core.law import Floats, floats
+from solvers.system.selective.points import Points
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.terms import COST, DURATION, HAZARD, Ints
 
@@ -16,6 +18,12 @@ class Shelf:
     def __init__(self, table: Floats, owner: Ints) -> None:
         self.table, self.owner = table, owner
         self.starts = np.flatnonzero(np.diff(owner, prepend=-1))
+
+    @classmethod
+    def of(cls, blocks: Sequence[Points]) -> Self:
+        """The shelf of some blocks of the top series."""
+        tables = [block.table for block in blocks]
+        return cls(np.concatenate(tables), np.repeat(np.arange(len(tables)), [len(t) for t in tables]))
 
     def cheapest(self, price: Floats) -> Ints:
         """The first row of least price in each set."""
