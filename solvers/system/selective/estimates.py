@@ -1,6 +1,7 @@
-"""Good plans from thinned sets, and bounds from sets that are merged optimistically."""
+"""Good plans and bounds, where no method is exact: from thinned sets, and from optimistic ones."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,25 @@ from solvers.system.selective.points import Origin, Points, options_of
 from solvers.system.selective.reduction import Room, reduce
 from solvers.system.selective.relaxation import Shelf, multipliers
 from solvers.system.selective.stage import Stage
-from solvers.system.selective.terms import HAZARD, HOPELESS
+from solvers.system.selective.terms import DURATION, HAZARD, HOPELESS, TIE
 
 _BLENDS = 5
+_REPAIRS = 6
+
+
+def repair(stage: Stage, solve: Callable[[Stage], object]) -> None:
+    """Look for plans that truly fit, by allowing for what the relaxation missed in the last one."""
+    trial = stage
+    for _ in range(_REPAIRS):
+        if trial.plan is None or trial.best is None:
+            return
+        score = stage.contest.situation.rate(trial.plan).score
+        late = (score[DURATION] - trial.best[DURATION]) * (stage.crews < math.inf)
+        missed = max(0.0, late), max(0.0, score[HAZARD] - trial.best[HAZARD])
+        if missed[0] <= TIE * score[DURATION] and missed[1] <= TIE * score[HAZARD]:
+            return
+        margin = trial.margin[0] + missed[0], trial.margin[1] + missed[1]
+        solve(trial := replace(stage, best=None, plan=None, margin=margin))
 
 
 def estimate(stage: Stage, leaves: list[Points], points: int) -> None:
@@ -21,7 +38,7 @@ def estimate(stage: Stage, leaves: list[Points], points: int) -> None:
     if stage.crews < math.inf:
         _with_two_resources(stage, leaves, points)
         return
-    axis, rows = stage.contest.ranking[0], stage.rows()[[0, 1, 3]]
+    rows = stage.rows()[[0, 1, 3]]
     for beyond in ("thin", "relax"):
         reduced, trial = reduce(stage.contest, leaves, Room(points, rows, beyond)), replace(stage)
         if reduced.knots:
@@ -30,10 +47,8 @@ def estimate(stage: Stage, leaves: list[Points], points: int) -> None:
         complete = empty or solve_knapsack(trial, reduced.sets, 2)
         if beyond == "thin":
             stage.best, stage.plan = trial.best, trial.plan
-        elif complete:
-            stage.floor = max(stage.floor, min(trial.improving()[axis], 1e300))
         else:
-            stage.floor = trial.floor
+            stage.floor = trial.searched_floor() if complete else trial.floor
 
 
 def _with_two_resources(stage: Stage, leaves: list[Points], points: int) -> None:
@@ -69,7 +84,7 @@ def _raise_floor(stage: Stage, leaves: list[Points], points: int, weights: Float
     spare = stage.rows()[HAZARD, 3] * (1 + 1e-14) - sum(safest)
     tables = [b.table[b.table[:, HAZARD] - h <= spare] for b, h in zip(reduced.sets, safest, strict=True)]
     if not all(map(len, tables)):
-        stage.floor = max(stage.floor, min(stage.improving()[stage.contest.ranking[0]], 1e300))
+        stage.floor = stage.searched_floor()
         return
     # A lone block has just been held to both limits, which bounds it better than their sum does.
     for spend, risk in ((1, 1), (1, 0), (0, 1)):

@@ -1,7 +1,7 @@
 """Finds the blocks that are a series of independent groups but for one shared part, their *hub*.
 
-A power supply that feeds a unit in each of many blocks is one. Each group has a hazard while the hub lasts, and
-an *exposure*, which is added to it if the hub fails. Both add up over the groups.
+A power supply that feeds a unit in each of many blocks is one. Each group has a hazard while the hub lasts,
+and an *exposure*, which is added to it if the hub fails. Both add up over the groups.
 """
 
 import math
@@ -12,6 +12,7 @@ import numpy as np
 
 from solvers.core.law import Floats
 from solvers.system.diagram import Diagram, module_diagram
+from solvers.system.errors import check_time
 from solvers.system.graph import Gate, Graph
 from solvers.system.modules import Module
 from solvers.system.selective.contest import Contest
@@ -26,7 +27,7 @@ NOTHING = Points(np.array([[0.0, 0.0, 0.0, 0.0, 1.0]]), (), Origin(np.zeros((1, 
 
 
 class Star(NamedTuple):
-    """A block with a hub. A group's one (down, up) is the chance that the hub's failure alone would fail it."""
+    """A block with a hub. Each group has one (down, up), whose `up` is exp(-exposure)."""
 
     hub: Points
     groups: list[Points]
@@ -39,10 +40,10 @@ class _Group(NamedTuple):
 
 
 def stars_of(contest: Contest, reduced: Reduced) -> list[Star]:
-    """The unreduced blocks as stars, or nothing unless they all are."""
+    """The unreduced blocks as stars, or nothing unless they all are. No set may settle several nodes."""
     source = {node: points for points in reduced.sets for node in points.nodes}
     stars = []
-    for knot in reduced.knots if all(len(points.nodes) == 1 for points in source.values()) else ():
+    for knot in reduced.knots:
         if (star := _star(contest, knot[-1], source)) is None:
             return []
         stars.append(star)
@@ -70,6 +71,7 @@ def _star(contest: Contest, block: int, source: dict[int, Points]) -> Star | Non
     hub = Counter(node for nodes in below for node in nodes or () if node in source).most_common(1)[0][0]
     groups: list[_Group] = []
     for i, nodes in zip(inputs, below, strict=True):
+        check_time(contest.control)
         group, others = _Group([i], (nodes or set()) - {hub}), groups
         groups = [other for other in others if other.nodes.isdisjoint(group.nodes)]
         for other in [other for other in others if not other.nodes.isdisjoint(group.nodes)]:

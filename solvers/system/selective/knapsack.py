@@ -11,13 +11,12 @@ import numpy as np
 
 from solvers.core.law import Floats
 from solvers.system.errors import check_time
-from solvers.system.selective.points import MOST_PAIRS, Origin, Points, paired, plan_of
+from solvers.system.selective.points import MOST_PAIRS, MOST_STORED, Origin, Points, paired, plan_of
 from solvers.system.selective.relaxation import Shelf, multipliers
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.terms import Ints
 
 _FIRST_CORE = 40
-_MOST_STORED = 40_000_000
 _WIDEST_BEAM = 300_000
 
 
@@ -110,7 +109,7 @@ class _Core:
                 first, end = self.shelf.starts[block], self.ends[block]
                 choices = first + np.flatnonzero(self.reduced[first:end] <= limit + self.noise)
                 room = min(
-                    beam, MOST_PAIRS // len(choices), 1 + (_MOST_STORED - stored) // (len(order) - turn)
+                    beam, MOST_PAIRS // len(choices), 1 + (MOST_STORED - stored) // (len(order) - turn)
                 )
                 if len(live) > (room := max(1, room)):
                     ranked = live[np.argpartition(reduced[live], room)]

@@ -1,9 +1,13 @@
 """Chooses the method for a stage, and gives it more room and more work until the stage is searched."""
 
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers.system.errors import check_time
-from solvers.system.selective.estimates import estimate
+from solvers.system.selective.estimates import estimate, repair
 from solvers.system.selective.hubs import Star, stars_of
 from solvers.system.selective.knapsack import solve_knapsack
 from solvers.system.selective.leaves import leaves_of
@@ -22,12 +26,22 @@ _MOST_LISTED = 1024
 _KEPT_REDUCTIONS = 8
 
 
+class _Prepared(NamedTuple):
+    leaves: list[Points]
+    reduced: Reduced
+    stars: list[Star]
+    blocks: list[Points]
+    """Those in series with the stars."""
+    loosened: bool
+    """Whether the stars rest on more optimistic leaves than `leaves`."""
+
+
 class StageSolver:
     """Keeps the reductions that several stages can share."""
 
     def __init__(self, usable: Flags) -> None:
         self._usable = usable
-        self._reduced: dict[tuple[float, bool], tuple[list[Points], Reduced, list[Star]]] = {}
+        self._reduced: dict[tuple[float, bool], _Prepared] = {}
 
     def solve(self, stage: Stage, attempts: int) -> bool:
         """Search a stage; True if it was searched completely."""
@@ -39,17 +53,31 @@ class StageSolver:
         points, key = contest.effort.points, (stage.high, stage.crews < np.inf)
         if key not in self._reduced:
             contest.tally.methods["Pareto sets of modules"] = None
-            leaves = leaves_of(contest.situation, usable, key[1], contest.effort.joint, contest.control)
             if len(self._reduced) >= _KEPT_REDUCTIONS:
                 self._reduced.popitem()
-            reduced = reduce(contest, leaves, Room(points))
-            self._reduced[key] = leaves, reduced, stars_of(contest, reduced)
-        leaves, reduced, stars = self._reduced[key]
+            self._reduced[key] = _prepared(stage, usable)
+        leaves, reduced, stars, blocks, loosened = self._reduced[key]
         if stage.exhaustive:
             reduced = reduce(contest, leaves, Room(min(points, _MOST_LISTED), dominance=False))
-        elif stars and solve_stars(stage, [block for block in reduced.sets if not block.nodes], stars):
+        elif loosened and stars:
+            trial, solve = replace(stage), partial(solve_stars, blocks=blocks, stars=stars)
+            stage.floor = trial.searched_floor() if solve(trial) else trial.floor
+            repair(trial, solve)
+        elif stars and solve_stars(stage, blocks, stars):
             return True
         return _attempt(stage, leaves, reduced, attempts)
+
+
+def _prepared(stage: Stage, usable: Flags) -> _Prepared:
+    contest, room = stage.contest, Room(stage.contest.effort.points)
+    leaves_for = partial(leaves_of, contest.situation, usable, stage.crews < np.inf, control=contest.control)
+    leaves = leaves_for(contest.effort.joint)
+    reduced = reduce(contest, leaves, room)
+    # A trigger that is computed together with its dependents ties their blocks, so it is no hub.
+    loosened = any(len(points.nodes) > 1 for points in reduced.sets)
+    apart = reduce(contest, leaves_for(0), room) if loosened else reduced
+    blocks = [points for points in apart.sets if not points.nodes]
+    return _Prepared(leaves, reduced, stars_of(contest, apart), blocks, loosened)
 
 
 def _attempt(stage: Stage, leaves: list[Points], reduced: Reduced, attempts: int) -> bool:

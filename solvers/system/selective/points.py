@@ -15,6 +15,8 @@ from solvers.system.selective.terms import HOPELESS, Ints, hazard_of
 # These keep one call of the kernel to a few tenths of a second.
 MOST_PAIRS = 2_000_000
 _MOST_COMPARISONS = 60_000_000
+# Most points that one dynamic programme may remember.
+MOST_STORED = 40_000_000
 
 NO_PROGRAM: Ints = np.zeros((0, 3), dtype=np.int64)
 NO_VALUES: Ints = np.zeros(0, dtype=np.int64)

@@ -6,7 +6,9 @@ any one chord the groups are independent. That gives Lagrange multipliers, and b
 block's few plans of small reduced cost need be listed. The knapsack chooses among those.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -15,14 +17,15 @@ from solvers.system.errors import check_time
 from solvers.system.selective.contest import Contest
 from solvers.system.selective.hubs import NOTHING, Star, in_series, with_exposure
 from solvers.system.selective.knapsack import solve_knapsack
-from solvers.system.selective.points import MOST_PAIRS, Points, as_blocks, paired
+from solvers.system.selective.points import MOST_PAIRS, MOST_STORED, Points, as_blocks, paired
 from solvers.system.selective.relaxation import Shelf, multipliers
 from solvers.system.selective.stage import Stage
 from solvers.system.selective.sweep import vote_steps
 from solvers.system.selective.terms import HAZARD, hazard_of
 
-# Chords for each point of a hub: few to find the multipliers, many to bound with them.
-_COARSE, _FINE = 24, 600
+# Chords of a star: few to find the multipliers, many to bound with them.
+_COARSE, _FINE = 96, 2400
+_CELLS_AT_ONCE = 200_000
 _ROUNDS = 24
 _NOISE = 1e-11
 
@@ -35,22 +38,28 @@ class _Chords:
         self.tables = [with_exposure(group.table) for group in star.groups]
         low = min(max(1e-6, sum(table[:, 3].min() for table in self.tables)), 300.0)
         high = min(max(2 * low, sum(table[:, 3].max() for table in self.tables)), 700.0)
-        x, hub = np.append(0.0, np.geomspace(low, high, count)), star.hub.table
+        hub = star.hub.table
+        x = np.append(0.0, np.geomspace(low, high, max(16, count // len(hub))))
         f = hazard_of(-hub[:, 3:4] * np.expm1(-x), hub[:, 4:] + hub[:, 3:4] * np.exp(-x), 0.0)
         slope = np.column_stack([np.diff(f) / np.diff(x), np.zeros(len(hub))])
         self.slope = slope.ravel()
         self.totals = np.repeat(hub[:, :3], len(x), axis=0)
         self.totals[:, 2] += (f - slope * x).ravel()
 
-    def _prices(self, table: Floats, weights: Floats, slope: Floats) -> Floats:
-        """The price of each point (rows) under each slope (columns)."""
-        check_time(self.contest.control)
+    def _prices(self, table: Floats, weights: Floats, slope: Floats) -> Iterator[Floats]:
+        """The price of each point (rows) under each slope (columns), some rows at a time."""
         pairs = np.column_stack([table[:, :3] @ weights, table[:, 3] * weights[HAZARD]])
-        return floats(pairs @ np.vstack([np.ones(len(slope)), slope]))
+        lines, step = np.vstack([np.ones(len(slope)), slope]), _CELLS_AT_ONCE // len(slope)
+        for start in range(0, len(pairs), step):
+            check_time(self.contest.control)
+            yield pairs[start : start + step] @ lines
 
     def ahead(self, weights: Floats) -> Floats:
         """By chord (columns): the least price of the hub and of the groups from each on (rows)."""
-        least = [self._prices(table, weights, self.slope).min(axis=0) for table in self.tables]
+        least = [
+            reduce(np.minimum, (prices.min(axis=0) for prices in self._prices(table, weights, self.slope)))
+            for table in self.tables
+        ]
         return floats(np.cumsum([self.totals @ weights, *least[::-1]], axis=0)[::-1])
 
     def cheapest(self, weights: Floats) -> Floats:
@@ -58,12 +67,12 @@ class _Chords:
         chord = int(self.ahead(weights)[0].argmin())
         slope = self.slope[chord]
         full = np.append(weights, weights[HAZARD] * slope)
-        *totals, exposure = sum(table[(table @ full).argmin()] for table in self.tables).tolist()
+        *totals, exposure = np.sum([table[(table @ full).argmin()] for table in self.tables], axis=0).tolist()
         return floats(self.totals[chord] + totals + [0.0, 0.0, slope * exposure])
 
     def within(self, weights: Floats, ahead: Floats, most: float) -> tuple[Points, bool]:
         """The block's plans whose price is at most `most`, and whether there was room for them all."""
-        live, room = ahead[0] <= most, 20 * self.contest.effort.points
+        live, room = ahead[0] <= most, min(20 * self.contest.effort.points, MOST_STORED // len(ahead))
         slope, ahead, states, complete = self.slope[live], ahead[:, live], NOTHING, True
         for turn, (group, table) in enumerate(zip(self.star.groups, self.tables, strict=True)):
             others = ahead[0] - ahead[turn] + ahead[turn + 1]
@@ -76,7 +85,7 @@ class _Chords:
             if len(kept) > (space := min(room, MOST_PAIRS // len(following.table))):
                 kept, complete = np.sort(np.argpartition(bounds, space)[:space]), False
             self.contest.tally.bounded += len(bounds) - len(kept)
-            states = found.take(kept)
+            states = Points(found.table[kept], (), found.origin._replace(rows=found.origin.rows[kept]))
         _, program, kept = vote_steps(2, 2)[1]
         found = paired(states, self.star.hub, MOST_PAIRS, program=program, kept=kept)
         assert found is not None
@@ -84,8 +93,7 @@ class _Chords:
 
     def _bounds(self, table: Floats, weights: Floats, slope: Floats, rest: Floats) -> Floats:
         """The least price of any plan that each point is part of."""
-        pieces = np.array_split(table, 1 + len(table) * len(slope) // 500_000)
-        return np.concatenate([(self._prices(p, weights, slope) + rest).min(axis=1) for p in pieces])
+        return np.concatenate([(prices + rest).min(axis=1) for prices in self._prices(table, weights, slope)])
 
 
 def solve_stars(stage: Stage, blocks: list[Points], stars: list[Star]) -> bool:

@@ -54,7 +54,9 @@ def multipliers(least: Callable[[Floats], Floats], stage: Stage) -> Floats | Non
     return None if found is None else found[0]
 
 
-def _relax(least: Callable[[Floats], Floats], weights: Floats, rows: Sequence[Floats]) -> tuple[Floats, Floats] | None:
+def _relax(
+    least: Callable[[Floats], Floats], weights: Floats, rows: Sequence[Floats]
+) -> tuple[Floats, Floats] | None:
     """The weights with the rows' multipliers added, and the totals of the best mix of points.
 
     The last row's multiplier is the slope of the chord between a mix that breaks it and one that does not

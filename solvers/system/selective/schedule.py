@@ -34,11 +34,16 @@ def grain_of(amounts: Floats) -> float:
     step, noise = float(values[0]), 1e-7 * float(values[-1])
     if step <= noise:
         return 0.0
-    for value in values.tolist():
+    # Whole multiples of the step so far change nothing, and after the first few values most are.
+    while len(odd := values[np.abs(values - step * np.round(values / step)) > noise]):
+        value, before = float(odd[0]), step
         rest = abs(math.remainder(value, step))
         while rest > noise:
             step, rest = rest, abs(math.remainder(step, rest))
         step = value / max(1, round(value / step))
+        if step > 0.6 * before:
+            return 0.0
+    step = float(values[-1]) / round(values[-1] / step)
     steps = values / step
     exact = steps[-1] < 1e6 and np.abs(1 - np.round(steps) / steps).max() <= TIE / 8
     return step if exact else 0.0

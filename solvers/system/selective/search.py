@@ -12,14 +12,13 @@ import numpy as np
 from solvers.core.control import Control
 from solvers.system.errors import DiagramTooLargeError, OutOfTimeError
 from solvers.system.selective.contest import Contest, Effort, Tally, narrowed
+from solvers.system.selective.estimates import repair
 from solvers.system.selective.methods import StageSolver
 from solvers.system.selective.schedule import grain_of
 from solvers.system.selective.situation import Rated, Situation
 from solvers.system.selective.stage import Stage
-from solvers.system.selective.terms import COST, DURATION, HAZARD, TIE, Score, hazard_of
+from solvers.system.selective.terms import COST, DURATION, TIE, Score, hazard_of
 from solvers.system.system import Flags
-
-_REPAIRS = 6
 
 
 class Found(NamedTuple):
@@ -152,16 +151,4 @@ class Search:
         return DURATION in contest.ranking or bool(terms.overrun_rate * terms.overrun(duration))
 
     def _repair(self, stage: Stage) -> None:
-        """Look for plans that truly fit, by allowing for what the relaxation missed in the last one."""
-        trial = stage
-        for _ in range(_REPAIRS):
-            if trial.plan is None or trial.best is None:
-                return
-            score = self.situation.rate(trial.plan).score
-            late = (score[DURATION] - trial.best[DURATION]) * (stage.crews < math.inf)
-            missed = max(0.0, late), max(0.0, score[HAZARD] - trial.best[HAZARD])
-            if missed[0] <= TIE * score[DURATION] and missed[1] <= TIE * score[HAZARD]:
-                return
-            margin = trial.margin[0] + missed[0], trial.margin[1] + missed[1]
-            trial = replace(stage, best=None, plan=None, margin=margin)
-            self._solver.solve(trial, min(2, self.effort.attempts))
+        repair(stage, lambda trial: self._solver.solve(trial, min(2, self.effort.attempts)))

@@ -130,6 +130,10 @@ class Stage:
             caps = narrowed(caps, axis, score[axis], strict=True) if score else caps
         return caps
 
+    def searched_floor(self) -> float:
+        """The floor, once a complete search has found nothing better than what is known."""
+        return max(self.floor, min(self.improving()[self.contest.ranking[0]], 1e300))
+
     def held_to(self, value: float) -> Score:
         """The caps, with the objective at most `value`."""
         return narrowed(self.caps(), self.contest.ranking[0], value, strict=False)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.pattern_milp import least_cost
-from benchmarks.plants import plant
+from benchmarks.plants import plant, worn_part
 from solvers.core.control import Control
 from solvers.system.selective import front
 from solvers.system.selective.contest import Effort
@@ -181,6 +181,54 @@ def test_a_plant_costs_what_the_pattern_milp_finds():
     result = solved(request)
     assert result.status == "optimal"
     assert result.metrics.cost == pytest.approx(least_cost(request))
+
+
+def fed_plant(size, seed):
+    """A plant in which one trigger feeds a unit of every block."""
+    request = plant(size, seed)
+    request["components"].append(worn_part(random.Random(seed), "supply"))
+    fed = [f"u{block}.0" for block in range(len(request["structure"]["series"]))]
+    return request | {"dependencies": [{"trigger": "supply", "dependents": fed}]}
+
+
+def with_two_resources(request, objective):
+    """The request under a target, a budget and a window that are near those of one good plan."""
+    request = request | {"objective": "max_reliability", "window": {"work": "sequential"}}
+    found = solved(request | {"budget": 300 * len(request["components"])}, Effort(points=10**5)).metrics
+    return request | {
+        "objective": objective,
+        "budget": 1.1 * found.cost,
+        "window": {"work": "sequential", "duration": 0.95 * found.duration},
+        "mission": request["mission"] | {"min_reliability": found.reliability**1.3},
+    }
+
+
+@pytest.mark.parametrize("objective", ORDER)
+def test_blocks_that_share_a_trigger_get_the_plan_that_whole_pareto_sets_give(objective):
+    for seed in range(3):
+        request = with_two_resources(fed_plant(14, seed), objective)
+        whole, priced = (solved(request, Effort(points=points)) for points in (10**5, 40))
+        assert "share a part" in priced.solver.method
+        assert "branch and bound" not in priced.solver.method
+        assert "share a part" not in whole.solver.method
+        assert priced.status == whole.status
+        assert (priced.closest or priced).policy == (whole.closest or whole).policy
+
+
+def test_a_trigger_that_feeds_fifty_blocks_is_proved():
+    request = fed_plant(200, 2) | {"objective": "max_reliability", "budget": 50_000}
+    assert solved(request, Effort(attempts=1)).status == "optimal"
+
+
+def test_thinned_sets_come_near_the_optimum_from_both_sides_when_the_window_binds():
+    request = plant(48, 1)
+    blocks = request["structure"]["series"]
+    request["structure"] = {"parallel": [{"series": blocks[::2]}, {"series": blocks[1::2]}]}
+    request = with_two_resources(request, "min_cost")
+    optimum = solved(request, Effort(points=10**5)).metrics.cost
+    rough = solved(request, Effort(points=200, attempts=3, work=1))
+    assert rough.status == "feasible"
+    assert 0.85 * optimum < rough.solver.bound <= optimum <= rough.metrics.cost < 1.05 * optimum
 
 
 def test_schedules_are_the_shortest_there_are():
