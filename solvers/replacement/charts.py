@@ -33,7 +33,7 @@ def charts(model: AnyStrategy, choice: Choice) -> list[Curve]:
             x_label=name.capitalize(),
             y_label=label,
             series=[_series(label, times[shown], (rate, availability)[objective][shown])],
-            marks=[Mark(label="Policy", x=choice.time, y=ours[objective])] if choice.time < np.inf else [],
+            marks=[Mark(label="policy", x=choice.time, y=ours[objective])] if choice.time < np.inf else [],
         )
     ]
     rates, availabilities = [rate], [availability]
@@ -48,7 +48,7 @@ def charts(model: AnyStrategy, choice: Choice) -> list[Curve]:
                 x_label=model.counting.capitalize(),
                 y_label=label,
                 series=[_series(label, counts.astype(float), best).model_copy(update={"style": "points"})],
-                marks=[Mark(label="Policy", x=choice.count, y=ours[objective])],
+                marks=[Mark(label="policy", x=choice.count, y=ours[objective])],
             )
         )
     return curves + _front(np.concatenate(rates), np.concatenate(availabilities), ours)
@@ -102,6 +102,6 @@ def _front(rate: Floats, availability: Floats, ours: list[float]) -> list[Curve]
             x_label=_AVAILABILITY,
             y_label=_COST,
             series=[_series("Cheapest policy", availability[front], rate[front])],
-            marks=[Mark(label="Policy", x=ours[1], y=ours[0])],
+            marks=[Mark(label="policy", x=ours[1], y=ours[0])],
         )
     ]

@@ -89,7 +89,7 @@ def _answer(spec: WearRequest, turn: Turn[WearPolicy, WearMetrics]) -> Found:
 
 def _baseline(spec: WearRequest, best: Found, control: Control) -> Any:
     if _stops(best.values):
-        return baseline("Never inspect", best.policy, best.metrics, MIN_COST_RATE, best.metrics)
+        return baseline("never inspecting", best.policy, best.metrics, MIN_COST_RATE, best.metrics)
     values = tuple(math.inf if i in (1, 3) else value for i, value in enumerate(best.values))
     if spec.stress is None:
         metrics = calm_metrics(spec, values)
@@ -100,7 +100,9 @@ def _baseline(spec: WearRequest, best: Found, control: Control) -> Any:
     else:
         return None
     policy = model.policy_of(spec, best.strategy, values)
-    return baseline("Inspect as often, but run to failure", policy, metrics, MIN_COST_RATE, best.metrics)
+    return baseline(
+        "inspecting as often, but running to failure", policy, metrics, MIN_COST_RATE, best.metrics
+    )
 
 
 def _profiles(spec: WearRequest, best: Found, control: Control) -> tuple[list[Curve], list[Notice]]:

@@ -87,9 +87,9 @@ def _answer(
 def _baseline(spec: MonitoringRequest, life: Survival, best: Found, control: Control) -> Any:
     if not life.complete:
         return None
-    description, policy = "Replace at the best fixed age, with no inspections or alarms", MonitoringPolicy()
+    description, policy = "replacing at the best fixed age, with no inspections or alarms", MonitoringPolicy()
     if best.strategy == "age":
-        description = "Replace at the mean life, with no service"
+        description = "replacing at the mean life, with no service"
         policy = MonitoringPolicy(preventive_age=round(life.mean_life() or 1), service_interval="never")
     blind = spec.model_copy(update={"policy": policy, "bounds": MonitoringBounds(), "compare": True})
     other = best_age(blind, life, model.axes_of(blind, "age", life), control)

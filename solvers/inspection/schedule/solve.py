@@ -68,9 +68,9 @@ def _check(spec: ScheduleRequest, control: Control) -> None:
 
 def _baseline(planner: Planner, best: Found) -> Any:
     if len(best.values) == 1:
-        description, other = "Never inspect", planner.costed([math.inf])
+        description, other = "never inspecting", planner.costed([math.inf])
     elif not planner.control.should_stop() and planner.periodic.finished:
-        description, other = "Inspect at the best fixed interval", planner.periodic
+        description, other = "inspecting at the best fixed interval", planner.periodic
     else:
         return None
     return baseline(description, other.policy, other.metrics, MIN_COST_RATE, best.metrics)

@@ -141,7 +141,7 @@ def _curves(search: Search, stock: float, age: float, cost: float) -> list[Curve
                     y=[value for value in y if math.isfinite(value)],
                 )
             ],
-            marks=[Mark(label="Policy", x=chosen, y=cost)] if math.isfinite(chosen) else [],
+            marks=[Mark(label="policy", x=chosen, y=cost)] if math.isfinite(chosen) else [],
         )
         for name, chosen, x, y in lines
     ]

@@ -60,6 +60,6 @@ def reliability_curves(
         x_label="Time into the mission",
         y_label="Unreliability",
         series=[Series(name="unreliability", x=[*times, duration], y=[*risks, metrics.unreliability])],
-        marks=[Mark(label="End of the mission", x=duration, y=metrics.unreliability)],
+        marks=[Mark(label="end of the mission", x=duration, y=metrics.unreliability)],
     )
     return [line, bars], []

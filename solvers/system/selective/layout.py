@@ -24,7 +24,7 @@ class Layout:
         self.coupled = {t: dependents for t, dependents in system.guarded.items() if t not in vital}
         """The guarded triggers that the system can outlive. The others' groups act independently, because
         only missions in which the trigger lasts can succeed."""
-        self.graph = _in_blocks(_factored(system.graph, vital), self.coupled)
+        self.graph = _in_blocks(_factored(system.graph, vital, control), self.coupled)
         self.blocks = self.graph.gates[-1].inputs
         self.modules = {module.node: module for module in find_modules(self.graph)}
         self.used = {i for gate in self.graph.gates for i in gate.inputs}
@@ -73,7 +73,7 @@ def _vital(graph: Graph) -> set[int]:
     return {place for place, bit in enumerate(f"{alone[-1]:b}"[::-1]) if bit == "1"}
 
 
-def _factored(graph: Graph, vital: set[int]) -> Graph:
+def _factored(graph: Graph, vital: set[int], control: Control) -> Graph:
     """The vital components in series with the rest, in which they never fail. That unties their users."""
     if not any(i in vital for gate in graph.gates[:-1] for i in gate.inputs) and graph.gates[-1].k == 1:
         return graph
@@ -83,7 +83,7 @@ def _factored(graph: Graph, vital: set[int]) -> Graph:
         left = [name for i in inputs if (name := names[i]) is not None]
         names.append(builder.add(k, left) if len(left) >= k else None)
     rest = [] if names[-1] is None else [names[-1]]
-    return simplified(builder.finish(builder.add(1, [*sorted(vital), *rest]))) if vital else graph
+    return simplified(builder.finish(builder.add(1, [*sorted(vital), *rest])), control) if vital else graph
 
 
 def _in_blocks(graph: Graph, coupled: Mapping[int, Sequence[int]]) -> Graph:

@@ -103,7 +103,7 @@ class MaintainedSystem(SystemSpec):
     window: SelectiveWindow | None = None
     """The time and the crews for the work. Without it there is no limit on either."""
     costs: SelectiveCosts = SelectiveCosts()
-    """Costs beyond those of the actions."""
+    """What set-up, labour and overrun add to the actions' own costs."""
     objective: Objective = "min_cost"
     """What to optimise. Of equally cheap plans the more reliable wins; under the other two, the cheaper."""
     budget: NonNegative | None = None
