@@ -19,7 +19,6 @@ def start_process(settings: Settings) -> None:
         entry.load()
     # What is loaded stays, and a collection pauses every thread: keep them short and rare.
     gc.freeze()
-    gc.set_threshold(20_000)
     # A batch makes millions of objects and few cycles; at Python's default, collecting takes half its time.
     gc.set_threshold(50_000, 20, 20)
     gc.enable()

@@ -24,7 +24,7 @@ _MTBF = (
     "(and 129.05 for CE222). maintopt takes the mean of the lives."
 )
 _AVAILABILITY = (
-    "The thesis uses its own MTBF and a delay that it does not print. maintopt takes the mean life over "
+    "The thesis uses its own MTBF, and the MTTR plus one hour as downtime. maintopt takes the mean life over "
     "itself plus the mean downtime."
 )
 _DISTANCE = (

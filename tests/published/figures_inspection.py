@@ -47,7 +47,7 @@ def figures() -> Iterator[Figure]:
             f"Their cycle length {case}",
             length,
             _two_digits(metrics["cycle_length"]),
-            "As above.",
+            _NOT_EXPECTATIONS,
         )
         best, periodic = solve("inspection-schedule", request)["policy"]["risk"], given["baseline"]
         why = (
@@ -75,7 +75,7 @@ def _cycle(metrics: dict) -> Iterator[Figure]:
         "Inspections in a cycle",
         "4.26",
         _two_digits(metrics["expected_inspections"]),
-        "As above.",
+        _NOT_EXPECTATIONS,
     )
     yield Figure(
         _SOURCE,
@@ -83,7 +83,7 @@ def _cycle(metrics: dict) -> Iterator[Figure]:
         "Cost of a cycle",
         "23263",
         _two_digits(metrics["cost_rate"] * metrics["cycle_length"]),
-        "As above.",
+        _NOT_EXPECTATIONS,
     )
     yield Figure(
         _SOURCE,

@@ -60,7 +60,7 @@ class WeightedService:
         scales = 2.0 ** np.arange(-4, 11) / rate if rate else floats([])
         ends += list(law.cumulative_hazard(scales[-1:]))
         hazards = np.concatenate([_HAZARDS, corners, law.cumulative_hazard(scales)])
-        hazards = hazards[hazards < min([*ends, np.inf]) * 2]
+        hazards = hazards[hazards < max(min([*ends, np.inf]), _HAZARDS[1]) * 2]
         self._hazards = np.unique(np.append(hazards, [end for end in ends if end < np.inf][:1]))
         self._exposure: Callable[[Floats], Floats] = lambda h: (
             self._last * h if self._last else np.zeros_like(h)

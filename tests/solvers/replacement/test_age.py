@@ -190,3 +190,9 @@ def test_points_may_be_objects_and_come_in_any_order(points):
 def test_refuses_unclear_points(points, place):
     error = refusal("age-replacement", PUMP | {"perfect_probability": points})
     assert f"/perfect_probability{place}" in [fault.pointer for fault in error.faults]
+
+
+def test_failures_beyond_the_discount_horizon_cost_nothing():
+    late = {"type": "uniform", "lower": 5000, "upper": 6000}
+    result = age(lifetime=late, discount_rate=1, perfect_probability=[[0, 0.9], [8000, 0.1]])
+    assert result["metrics"]["cost_rate"] == pytest.approx(0, abs=1e-300)

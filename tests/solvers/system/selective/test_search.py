@@ -226,7 +226,7 @@ def test_thinned_sets_come_near_the_optimum_from_both_sides_when_the_window_bind
     request["structure"] = {"parallel": [{"series": blocks[::2]}, {"series": blocks[1::2]}]}
     request = with_two_resources(request, "min_cost")
     optimum = solved(request, Effort(points=10**5)).metrics.cost
-    rough = solved(request, Effort(points=200, attempts=3, work=1))
+    rough = solved(request, Effort(points=100, attempts=3, work=1))
     assert rough.status == "feasible"
     assert 0.85 * optimum < rough.solver.bound <= optimum <= rough.metrics.cost < 1.05 * optimum
 
