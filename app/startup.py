@@ -7,6 +7,7 @@ import threading
 from app import logs
 from app.catalogue import ENTRIES
 from app.settings import Settings
+from solvers.core.compiled import give_way
 
 
 def start_process(settings: Settings) -> None:
@@ -28,6 +29,7 @@ def start_process(settings: Settings) -> None:
 
 def warm_up() -> bool:
     """Compile every problem's kernels, so that first requests do not wait for that. False if one failed."""
+    give_way()
     sound = True
     for entry in ENTRIES:
         try:

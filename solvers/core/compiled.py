@@ -1,5 +1,6 @@
 """The one way in which hot loops are compiled."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -13,24 +14,46 @@ from solvers.core.control import excuse
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+# A request compiles its kernels one after another, with pauses shorter than this.
+_PAUSE = 0.5
+# For each thread that is answering someone: until when it may want the compiler.
+_wanted_until: dict[int, float] = {}
+
+
 class _Compiling(threading.local, event.Listener):  # type: ignore[misc]
     """Keeps compiling out of time limits, so that a first request gets the answer that later ones do."""
 
     depth = 0
     since = 0.0
+    gives_way = False
 
     def on_start(self, _: object) -> None:
-        self.since = self.since if self.depth else time.monotonic()
+        if not self.depth:
+            self.since = time.monotonic()
+            self._want(math.inf)
+            while self.gives_way and max([0.0, *_wanted_until.values()]) > time.monotonic():
+                time.sleep(_PAUSE / 5)
         self.depth += 1
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
         if not self.depth:
+            self._want(time.monotonic() + _PAUSE)
             excuse(time.monotonic() - self.since)
 
+    def _want(self, until: float) -> None:
+        if not self.gives_way:
+            _wanted_until[threading.get_ident()] = until
 
+
+_compiling = _Compiling()
 # This event also spans the wait for another thread's compilation.
-event.register("numba:compiler_lock", _Compiling())
+event.register("numba:compiler_lock", _compiling)
+
+
+def give_way() -> None:
+    """Let other threads compile before this one. There is one compiler, and it would serve them in turn."""
+    _compiling.gives_way = True
 
 
 def kernel(function: F) -> F:

@@ -18,6 +18,9 @@ def clock(monkeypatch):
         def monotonic(self):
             return self.now
 
+        def sleep(self, seconds):
+            self.now += seconds
+
     clock = Clock()
     for owner in (module, compiled):
         monkeypatch.setattr(owner, "time", clock)
@@ -44,3 +47,19 @@ def test_compiling_is_charged_to_no_limit_of_its_own_thread(clock):
         clock.now = 50
     assert ours.remaining == pytest.approx(10)
     assert others[0].should_stop()
+
+
+def test_warming_up_leaves_a_request_time_to_compile_its_next_kernel(clock, monkeypatch):
+    monkeypatch.setattr(compiled, "_wanted_until", {})
+    turns = []
+
+    def compile_one():
+        with numba.core.compiler_lock.global_compiler_lock:
+            turns.append(clock.now)
+
+    compile_one()
+    compile_one()
+    thread = threading.Thread(target=lambda: (compiled.give_way(), compile_one()))
+    thread.start()
+    thread.join()
+    assert turns[0] == turns[1] < turns[2]
