@@ -27,6 +27,8 @@ def parse(body: bytes) -> Document:
     try:
         document = json.loads(body, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
+        if not error.pos:
+            raise InputError("The body is not JSON. With curl, send a JSON file as -d @FILE.") from None
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"The body is not valid JSON at {where}: {error.msg}.") from None
     except UnicodeDecodeError:

@@ -18,6 +18,7 @@ Path = Sequence[str | int]
 _MOST_FAULTS = 20
 _MOST_VALUES = 2000
 _WORDING = {
+    "float_parsing": "Input should be a plain number, such as 6000 or 0.25",
     "model_type": "Input should be a JSON object",
     "model_attributes_type": "Input should be a JSON object",
     "dict_type": "Input should be a JSON object",

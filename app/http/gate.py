@@ -32,6 +32,9 @@ class Gate:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        if scope["path"].startswith("/v1/"):
+            # The router would redirect, which leaves a caller at curl with no answer at all.
+            scope["path"] = scope["path"].rstrip("/")
         start, status, path = time.perf_counter(), 500, scope["path"]
         headers = dict(scope["headers"])
         request_id = headers.get(b"x-request-id")

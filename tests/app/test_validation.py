@@ -38,13 +38,14 @@ def test_a_fault_is_named_at_its_field(change, pointer, words):
     [
         (b"", "empty"),
         (b"[]", "JSON object"),
+        (b"request.json", "-d @FILE"),
         (b'{"required": 1,\n}', "line "),
         (b'{"required": 1, "required": 2}', "'required' appears twice"),
         (b'{"required": "\xe9"}', "UTF-8"),
         (b"[" * 100_000, "nested too deeply"),
         (b'{"required": ' + b"1" * 5000 + b"}", "too many digits"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_body_that_is_not_a_json_object_is_explained(body, words):
     assert words in str(refusal("redundancy", body))
@@ -65,3 +66,4 @@ def test_null_leaves_a_field_at_its_default():
 def test_the_query_sets_common_options_and_nothing_else():
     assert solve("age-replacement", REQUEST, curves="true")["curves"]
     assert refusal("age-replacement", REQUEST, discount_rate=1).faults[0].pointer == "/discount_rate"
+    assert "plain number" in str(refusal("age-replacement", REQUEST, time_limit="1,5"))

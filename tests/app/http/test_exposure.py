@@ -48,6 +48,11 @@ def test_any_listed_key_opens_it(http, authorization):
     assert http.post("/v1/held", json={}, headers={"Authorization": authorization}).status_code == 200
 
 
+def test_a_trailing_slash_changes_neither_the_answer_nor_the_need_for_a_key(http):
+    assert http.post("/v1/held/", json={}, headers=KEY).status_code == 200
+    assert http.post("/v1/held/", json={}).status_code == 401
+
+
 def test_probes_and_pages_need_no_key(http):
     eventually(lambda: http.get("/ready").is_success)
     assets = [path for page in ("/", "/docs") for path in re.findall(r'src="(.+?)"', http.get(page).text)]
