@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
+from app.intake.history.doubts import are_days
 from app.intake.history.rows import SHORTENED, Record, Rows, known
 from app.intake.table import ask_for_column, moment_of
 from app.intake.table.clock import DAY
@@ -65,6 +66,7 @@ class Orders:
         self._fields = list(rows.sheet.paced(fields))
         self._numbers = rows.sheet.cells(rows.found["order_column"]) if "order_column" in rows.found else None
         self._distant_repeats: list[int] = []
+        self._resolution = 24.0 * any(are_days(side.seconds[rows.kept]) for side in rows.dates.values())
 
     def written(self, seconds: float) -> str | None:
         """A moment in ISO 8601, in the file's zone if it has one."""
@@ -203,6 +205,7 @@ class Orders:
             "failed": None if all(failed) else failed,
             "running": (self.until - clock) / _HOUR if clock < self.until else 0.0,
             "opens_with_failure": opens_with_failure,
+            "resolution": self._resolution,
             "downtimes": known(
                 [s.downtime if s.downtime > 0 else t for s, t in zip(counted, spans, strict=True)]
             ),

@@ -91,7 +91,7 @@ def examine(assets: Sequence[HistoryAsset], control: Control | None = None) -> E
     fits = {renewal.model: renewal}
     if history.failures >= LEAST_FOR_ADVICE:
         fits |= fit_repair_models(history, REPAIR_MODELS[1:])
-    unrounded = _unrounded(history)
+    unrounded = _unrounded(history, max(asset.resolution for asset in assets))
     wear = (renewal if unrounded is history else fit_repair_model(unrounded, "perfect")).weibull
     rivals = [fit for fit in fits.values() if _deteriorates(fit)]
     rival = min(rivals, key=lambda fit: fit.aicc, default=None)
@@ -120,13 +120,15 @@ def _deteriorates(fit: RepairEstimate) -> bool:
     return fit.factor > 0 and fit.weibull.shape > 1
 
 
-def _unrounded(history: RepairHistory) -> RepairHistory:
+def _unrounded(history: RepairHistory, resolution: float) -> RepairHistory:
     """Lives recorded in whole days are never shorter than one, which looks like wear-out when failures are
     days apart. For the tests, each is spread evenly over the step below it."""
     lives = history.rows[history.rows[:, 1] > 0, 0]
     steps = np.diff(np.unique(np.append(lives, 0.0)))
     step = steps[steps > 1e-9 * lives.max()].min()
-    if step < 1e-3 * lives.mean() or np.abs(lives / step - np.round(lives / step)).max() > 1e-6:
+    on_steps = np.abs(lives / step - np.round(lives / step)).max() <= 1e-6
+    step = max(step * on_steps, resolution)
+    if step < 1e-3 * lives.mean():
         return history
     rows = history.rows.copy()
     rows[rows[:, 1] > 0, 0] -= np.minimum(step, lives) * ((0.5 + _GOLDEN * np.arange(lives.size)) % 1)

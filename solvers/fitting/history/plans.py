@@ -94,6 +94,8 @@ class Study:
                 f"There is a hint of ageing, but no more than chance gives among the tests made: {shape}. "
                 "A longer record or a pool would settle it."
             )
+        if weibull.shape_interval[0] > 1 and evidence.wear_out_chance > 0.05:
+            return f"The lives are too coarsely rounded to show wear-out, which rounding imitates: {shape}."
         if weibull.shape_interval[1] < 1:
             return f"Failures are likeliest soon after a repair, so renewing would add to them: {shape}."
         return f"Neither wear-out nor a worsening trend shows beyond chance: {shape}."

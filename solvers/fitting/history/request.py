@@ -26,6 +26,8 @@ class HistoryAsset(Model):
     """How long each failure stopped the asset; null where unknown. Unit: time."""
     repair_times: list[NonNegative | None] | None = None
     """How long the repair of each failure took; null where unknown. Unit: time."""
+    resolution: NonNegative = 0.0
+    """Step of the dates behind the lives, such as 24 if they have no time of day. Unit: time."""
     pool: Name | None = None
     """Assets with the same pool are taken as identical, and fitted together."""
 

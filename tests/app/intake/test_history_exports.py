@@ -1,5 +1,6 @@
 """One history, saved in ways that are easy to misread."""
 
+import random
 from datetime import datetime, timedelta
 
 import pytest
@@ -124,3 +125,15 @@ def test_stop_is_heeded_after_the_rows_are_split():
             return self.asked > 5
 
     assert "stopped" in str(refusal("history-plan", export("Asset;Start;End", f"P;{SPAN}"), control=Late()))
+
+
+@pytest.mark.parametrize(("shape", "finding"), [(1, "no_ageing"), (3, "wear_out")])
+def test_dates_without_a_time_of_day_neither_imitate_nor_hide_wear_out(shape, finding):
+    rng, moment, rows = random.Random(1), datetime(2020, 1, 1), ["Asset;Date;Downtime"]
+    for _ in range(300):
+        life, down = rng.weibullvariate(60, shape), round(rng.uniform(0.5, 3), 2)
+        rows.append(f"P;{moment + timedelta(hours=life):%Y-%m-%d};{down}")
+        moment += timedelta(hours=life + down)
+    asset = solve("history-plan", "\n".join(rows).encode())["assets"]["P"]
+    assert asset["shape_interval"]["low"] > 1
+    assert asset["finding"] == finding
