@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from app.intake.history.contents import prefer_asset_ids
 from app.intake.reader import Intake
 from app.intake.table import (
     Roles,
@@ -52,6 +53,8 @@ class Source:
     def of(cls, body: bytes, options: FitTableOptions, control: Control, roles: Roles) -> "Source":
         sheet = read_sheet(body, options, control, roles)
         source = cls(sheet, find_columns(sheet, roles, options), options)
+        if options.asset_column is None:
+            prefer_asset_ids(sheet, source.found)
         if options.asset is not None:
             source._keep(options.asset)
         return source

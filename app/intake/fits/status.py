@@ -1,5 +1,6 @@
 """Which rows are failures, and which are units still working."""
 
+import re
 from typing import Annotated
 
 import numpy as np
@@ -17,6 +18,7 @@ from solvers.core.spec import Name
 
 _FAILURES, _SURVIVORS = set(headers.FAILURE_WORDS), set(headers.SURVIVOR_WORDS)
 _PLANNED = {"preventive", "preventif", "pm", "planned"}
+_OF_FAILURE = re.compile("fail|panne")
 _YES = {"1", "true", "yes", "y", "t", "x", "vrai", "oui", "o"}
 _NO = {"0", "false", "no", "n", "faux", "non"}
 
@@ -51,7 +53,8 @@ def find_status(source: Source, options: StatusOptions) -> None:
             source.found["status_column"] = column
             return
         coded = 1 < len(keys) < len(source.sheet.rows) and keys <= _YES | _NO | {"", "-1", "2"}
-        if coded or any(len(key) > 1 for key in keys & (_SURVIVORS | _PLANNED)):
+        worded = keys & (_SURVIVORS | _PLANNED | ({"failed", "failure"} if len(keys) > 1 else set()))
+        if coded or any(len(key) > 1 for key in worded):
             raise InputError(
                 f"The column {shown(name)} may tell failures from units still working. If so, name it as "
                 "status_column; if every row is a failure, set status_column to none.",
@@ -75,10 +78,16 @@ def failures(source: Source, options: StatusOptions) -> NDArray[np.bool_]:
     if "status_column" not in source.found:
         note = "There is no status column, so every row is a failure."
         source.notes.append(note)
-        if not options.status_column and any(
-            has_name(name, headers.STATUSES) for name in source.sheet.header
-        ):
-            source.sheet.notices.append(Notice(code="no_status", message=note))
+        for column, name in () if options.status_column else enumerate(source.sheet.header):
+            about_failures = has_name(name, headers.STATUSES) or _OF_FAILURE.search(key_of(name))
+            if (
+                about_failures
+                and column not in source.found.values()
+                and any(map(is_blank, source.sheet.cells(column)))
+            ):
+                message = f"{note} If an empty {shown(name)} means a unit still working, add one."
+                source.sheet.notices.append(Notice(code="no_status", message=message))
+                break
         return np.ones(len(source.sheet.rows), dtype=bool)
     cells = source.sheet.cells(source.found["status_column"])
     keys = {cell: status_key(cell) for cell in dict.fromkeys(cells)}

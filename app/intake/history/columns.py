@@ -13,9 +13,10 @@ from solvers.core.errors import Fault, InputError
 from solvers.core.result import Notice
 
 _ORDERS_ONLY = (
-    *("observed_from", "observed_until", "preventive_renews", "failure_types", "preventive_types"),
-    *("end_column", "end_time_column", "type_column", "order_column"),
+    *("observed_from", "observed_until", "preventive_renews"),
+    *("end_column", "end_time_column", "order_column"),
 )
+_TYPES = ("type_column", "failure_types", "preventive_types")
 _NEEDS = {
     "failure_types": "type_column",
     "preventive_types": "type_column",
@@ -23,6 +24,7 @@ _NEEDS = {
 }
 _ASSET_IF_REPEATED = ("id", "unit", "item", "pump", "pompe", "motor", "moteur", "device", "appareil")
 _STAGES = re.compile("new|progress|repair|scrap|done|cancel|reject|nouvel|cours|repar|rebut|annul|refus")
+_NO_TIME = re.compile(r"[(\[] ?k?(?:[$€£%]|eur|usd|gbp|chf|cad|aud|cost|co.t) ?[)\]]", re.IGNORECASE)
 _AMOUNTS = re.compile("cost|cout|price|prix|amount|montant|cumul|descr|text|comment|remar|note|priorit")
 
 
@@ -44,6 +46,7 @@ def columns_of(sheet: Sheet, options: HistoryOptions, questions: list[Fault]) ->
         for column, cells in enumerate(samples)
         if has_name(sheet.header[column], ("stage", "étape")) and not _STAGES.search(key_of(" ".join(cells)))
     ]
+    misleading += [column for column, header in enumerate(sheet.header) if _NO_TIME.search(header)]
     pool = None
     if options.pool_by and (options.pool_by.lower() != "all" or options.pool_by in sheet.header):
         pool = column_named(sheet, options.pool_by, "pool_by")
@@ -52,6 +55,8 @@ def columns_of(sheet: Sheet, options: HistoryOptions, questions: list[Fault]) ->
     found = find_columns(sheet, dated, options, clocks)
     others = {role: names for role, names in ROLES.items() if role not in dated}
     found |= find_columns(sheet, others, options, [*misleading, *found.values()])
+    if options.asset_column is None:
+        contents.prefer_asset_ids(sheet, found)
     contents.drop_downtime_mark(options, found, samples)
     typed = found.get("type_column")
     _choose_shape(sheet, options, found, questions)
@@ -76,7 +81,7 @@ def columns_of(sheet: Sheet, options: HistoryOptions, questions: list[Fault]) ->
 
 
 def _choose_shape(sheet: Sheet, options: HistoryOptions, found: Found, questions: list[Fault]) -> None:
-    asked = [name for name in _ORDERS_ONLY if getattr(options, name) not in (None, False, "none")]
+    asked = [name for name in (*_ORDERS_ONLY, *_TYPES) if getattr(options, name) not in (None, False, "none")]
     as_orders = options.start_column or asked or found.keys() & {"type_column", "end_column"}
     if "start_column" in found and as_orders and options.interval_column is None:
         unused = found.pop("interval_column", None)
@@ -86,10 +91,10 @@ def _choose_shape(sheet: Sheet, options: HistoryOptions, found: Found, questions
                 Notice(code="unused_columns", message=message + "name it as interval_column.")
             )
     if "interval_column" in found:
-        if asked:
+        if asked := [name for name in asked if name in _ORDERS_ONLY]:
             detail = "This option applies to work orders, but each row here is an interval; leave it out."
             raise InputError.of([Fault(f"/{name}", detail) for name in asked])
-        for role in _ORDERS_ONLY:
+        for role in (*_ORDERS_ONLY, "type_column"):
             found.pop(role, None)
     elif "start_column" not in found:
         question = ask_for_column(sheet, "start_column", "the date on which each order starts")

@@ -3,14 +3,22 @@
 import re
 from collections.abc import Iterator
 
-from app.intake.history.headers import CANCEL_MARKS, CENSORED, Found
-from app.intake.history.kinds import is_mark, meaning_of, says_cancelled, says_failure, says_outcome
+from app.intake.history.headers import ASSET_IDS, CANCEL_MARKS, CENSORED, OUTCOMES, Found
+from app.intake.history.kinds import (
+    is_mark,
+    marks_stops,
+    meaning_of,
+    says_cancelled,
+    says_failure,
+    says_outcome,
+)
 from app.intake.history.options import HistoryOptions
-from app.intake.table import Sheet, key_of
+from app.intake.table import Sheet, is_blank, key_of
 from app.intake.table.columns import has_name
 
 _MOST_VALUES = 20
 _STATUS = re.compile("stat(us|ut)|etat|state")
+_PLANNED = re.compile("pm$|mp$|pre?vent|plan|sched")
 _PLAINLY_CANCELLED = re.compile("cancell?ed|annule?e?")
 
 
@@ -27,9 +35,23 @@ def drop_downtime_mark(options: HistoryOptions, found: Found, samples: list[list
             del found["downtime_column"]
 
 
+def prefer_asset_ids(sheet: Sheet, found: Found) -> None:
+    """Where assets share a name such as 'Pump', a column of ids that tells them apart goes first."""
+    if "asset_column" not in found or has_name(sheet.header[found["asset_column"]], ASSET_IDS):
+        return
+    for column, header in enumerate(sheet.header):
+        if column not in found.values() and has_name(header, ASSET_IDS):
+            rows = set(zip(sheet.cells(column), sheet.cells(found["asset_column"]), strict=True))
+            ids = {own for own, name in rows if not is_blank(name)}
+            if len(ids) > len({name for _, name in rows}) and not any(map(is_blank, ids)):
+                found["asset_column"] = column
+                return
+
+
 def add_types(sheet: Sheet, options: HistoryOptions, found: Found, samples: list[list[str]]) -> None:
     """Where nothing else tells failures, a column that says 'corrective' and 'preventive' does."""
-    if options.type_column or options.failure_types or "breakdown_column" in found:
+    marked = "breakdown_column" in found and not marks_stops(sheet, found)
+    if options.type_column or options.failure_types or marked:
         return
     if "type_column" in found:
         column = found["type_column"]
@@ -48,12 +70,15 @@ def add_outcomes(
     sheet: Sheet, options: HistoryOptions, found: Found, samples: list[list[str]], typed: int | None
 ) -> None:
     """In a file of intervals, the column that tells failures from lives that were cut short."""
-    if "breakdown_column" in found or options.breakdown_column is not None:
+    if typed is not None and options.type_column:
+        found["type_column"] = typed
+    if found.keys() & {"breakdown_column", "type_column"}:
         return
     status = [] if options.status_column or "status_column" not in found else [found["status_column"]]
-    for column in (*_free(found, samples), *status):
+    columns = [*_free(found, samples), *status]
+    for column in columns if options.breakdown_column is None else ():
         header, values = sheet.header[column], set(samples[column])
-        named = column in status or has_name(header, ("event", "événement", "défaillance"))
+        named = column in status or has_name(header, OUTCOMES)
         # Single letters may as well be grades, unless they are the usual F and S.
         worded = all(len(value) > 1 for value in values) or {value.lower() for value in values} == {"f", "s"}
         telling = named or (worded and all(map(says_outcome, values)))
@@ -62,8 +87,21 @@ def add_outcomes(
         ):
             found["breakdown_column"] = found.pop("status_column") if column in status else column
             return
-    if typed is not None and {*map(meaning_of, set(sheet.cells(typed)))} == {"failure", "preventive"}:
-        found["type_column"] = typed
+    for column in columns if options.type_column is None else ():
+        values = set(sheet.cells(column)) - {""}
+        coded = column == typed and not has_name(sheet.header[column], ("type", "nature", "kind"))
+        # What the other values mean is then asked.
+        telling = 1 < len(values) <= _MOST_VALUES and (coded or _tell_outcomes(values))
+        if telling or (column == typed and options.failure_types):
+            found["type_column"] = found.pop("status_column") if column in status else column
+            return
+
+
+def _tell_outcomes(values: set[str]) -> bool:
+    """Not remedies such as 'repair' and 'overhaul', either of which may follow a failure."""
+    planned = any(_PLANNED.match(key_of(value)) for value in values)
+    worded = any(len(value) > 1 and says_outcome(value) for value in values)
+    return worded or (planned and "failure" in map(meaning_of, values))
 
 
 def add_statuses(sheet: Sheet, options: HistoryOptions, found: Found, samples: list[list[str]]) -> None:

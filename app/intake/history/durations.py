@@ -1,5 +1,6 @@
 """Columns of durations, in hours, whichever way the file shows their unit."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,10 +10,13 @@ from app.intake.history.options import HistoryOptions
 from app.intake.table import HOURS_IN, Dates, Numbers, Sheet, key_of, read_hours
 from app.intake.table.clock import DAY
 from app.intake.table.columns import has_name
-from app.intake.table.words import TIME_UNITS, shown
+from app.intake.table.words import TIME_UNITS, remarks_in, shown, telling_words
 from solvers.core.errors import InputError
 from solvers.core.law import Floats, floats
 from solvers.core.result import Notice
+
+_NO_UNIT = re.compile(r"\d*|h+:m.*", re.IGNORECASE)
+_MULTIPLE = re.compile("[1-9]0")
 
 
 def spans_of(dates: Mapping[str, Dates]) -> Floats | None:
@@ -51,14 +55,17 @@ def read_durations(
         if role == "downtime_column" and options.downtime_column is None and has_name(name, DURATIONS):
             # A plain 'Duration' is an estimate in Maximo and Odoo, so the true span goes first.
             numbers.values[spans >= 0] = np.nan
+    remarks = [remark for remark in remarks_in(name) if not _NO_UNIT.fullmatch(remark)]
+    if remarks and (unit is None or _MULTIPLE.search(remarks[-1])):
+        message = f"The column {shown(name)} was read in {unit or 'hours'}; if that is wrong, set time_unit "
+        sheet.notices.append(Notice(code="unit_assumed", message=message + "or convert the column."))
     return numbers, unit or "hours"
 
 
 def _units_beside(sheet: Sheet, column: int) -> dict[str, str]:
     """The unit that each value of the next column names, if it holds nothing else, as SAP's 'Unit' does."""
-    if column + 1 == len(sheet.header) or not has_name(
-        sheet.header[column + 1], ("unit", "unité", "uom", "un", "maueh")
-    ):
+    header = sheet.header[column + 1] if column + 1 < len(sheet.header) else ""
+    if {"unit", "units", "unite", "uom", "un", "maueh"}.isdisjoint(telling_words(header)):
         return {}
     cells = set(sheet.cells(column + 1)) - {""}
     units = {cell: TIME_UNITS[key_of(cell)] for cell in cells if key_of(cell) in TIME_UNITS}

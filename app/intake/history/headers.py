@@ -34,8 +34,9 @@ STARTS = {
         "start, start date, start datetime, start date time, date start, started, started at, start at, "
         "start time, begin, début, date de début, date début, date et heure de début, heure de début, "
         "event date, date d'intervention, date intervention, date, datetime, date heure, date et heure, "
-        "timestamp, order date, work order date, opened, open date, date opened"
-    ): _names("start time, time start, start hour, heure de début, heure début, time, heure"),
+        "timestamp, order date, work order date, opened, open date, date opened, repair start, "
+        "début d'intervention"
+    ): _names("start time, time start, start hour, heure de début, heure début, time, heure, from"),
     _names("bas start date, basic start date, basic start, bsc start date, bsc start, gstrp"): _names(
         "basic start time, bas start time"
     ),
@@ -59,21 +60,29 @@ ENDS = {
         "finish date, finished, finished at, finish time, fin, date de fin, date fin, date et heure de fin, "
         "heure de fin, repaired, repaired at, repair date, completed, completed at, completed on, "
         "date de réparation, resolved, resolved at, resolved date, completion date, completn date, "
-        "completed date, close date, closed, closed at, closed date, date de clôture, date de fermeture"
-    ): _names("end time, finish time, end hour, heure de fin, completion time"),
+        "completed date, close date, closed, closed at, closed date, date de clôture, date de fermeture, "
+        "repair end, repair finish, fin de réparation, fin d'intervention"
+    ): _names("end time, finish time, end hour, heure de fin, completion time, to"),
 }
 TIME_WORDS = {"time", "heure", "hre", "hour", "h", "t", "at"}
 DURATIONS = _names("duration, durée")
-CANCEL_MARKS = _names("cancelled, canceled, annulé, annulée, deleted, deletion flag, supprimé, loekz")
+CANCEL_MARKS = _names(
+    "cancelled, canceled, annulé, annulée, deleted, deletion flag, supprimé, loekz, is cancelled, "
+    "cancelled on, cancelled at, cancelled date, canceled date, cancellation date, date d'annulation"
+)
+OUTCOMES = _names(
+    "event, événement, défaillance, défaillant, fail, failures, observed, event observed, outcome"
+)
 LABOUR = _names("actlabhrs, actual labor hours, actual labour hours, labor hours, labour hours, actual work")
 CENSORED = _names("censored, censuré, suspended")
 _ASSETS = _names("asset, equipment, equip, eqpt, équipement, machine, engin, matériel, actif")
-_IDS = ("", *_names("num, number, id, no, n°, numéro, code, tag, ref"))
+_IDS = _names("num, number, id, no, n°, numéro, code, tag, ref")
+ASSET_IDS = (*(f"{noun} {word}" for noun in _ASSETS for word in _IDS), *_names("equnr, tag, tag number"))
 _LABELS = _names("name, nom, description, désignation, libellé")
 
 ROLES = {
     "asset_column": (
-        *(f"{noun} {word}".strip() for noun in _ASSETS for word in _IDS),
+        *(f"{noun} {word}".strip() for noun in _ASSETS for word in ("", *_IDS)),
         "equnr",
         *(f"{noun} {word}" for noun in _ASSETS for word in _LABELS),
         *_names(

@@ -18,7 +18,7 @@ from solvers.core.result import Notice
 from solvers.fitting.history.reading import HistoryValue, Meaning
 
 BLANK = "(blank)"
-_YES = re.compile("x|y|yes|true|t|1|10|o|oui|vrai|j|ja|wahr|[✓✔☑]")
+_YES = re.compile("x|y|yes|true|t|1|10|o|oui|v|vrai|j|ja|wahr|[✓✔☑]")
 _NO = re.compile("blank|n|no|false|0|00|non|faux|nein|falsch|☐")
 _ENDED = re.compile("f|failed|failure|breakdown|(en)?panne|defaillan(ce|te?)")
 _SURVIVED = re.compile("s|c|censored|censure|suspended|suspension|running|survived|(in|en)service")
@@ -37,8 +37,10 @@ _OTHER = re.compile(
 _UNPLANNED = re.compile(r"\b(?:un ?|no[nt] ?)(?:planned|scheduled|planifi\w*|programm\w*)")
 _NEGATED = re.compile(r"\b(?:un|no|non|not|hors|sans|pas|without) [a-z]")
 _CANCELLED = re.compile(
-    r"^can$|\b(cancel|canc\b|cncl|annul|reject|rejet|refus|void|delet|dlfl|dlt\b|tsup|supprim|stornier|abandon)"
+    r"^can$|(?<!not )(?<!non )\b(cancel|canc\b|cncl|annul|reject|rejet|refus|void|delet|dlfl|dlt\b|tsup|"
+    r"supprim|stornier|abandon|duplicate|doublon)"
 )
+_DATED = re.compile(r"0?[1-9]\d*[-/.]\w+[-/.]\d")
 
 
 def is_mark(cell: str) -> bool:
@@ -59,8 +61,15 @@ def says_outcome(cell: str) -> bool:
 
 def says_cancelled(cell: str, header: str) -> bool:
     """Whether a status, or a mark in a column such as 'Cancelled', drops its order."""
-    marked = has_name(header, (*CANCEL_MARKS, "archive")) and _YES.fullmatch(key_of(cell))
+    marked = has_name(header, (*CANCEL_MARKS, "archive")) and (
+        _YES.fullmatch(key_of(cell)) or _DATED.match(cell)
+    )
     return bool(marked or _CANCELLED.search(" ".join(words_of(cell))))
+
+
+def marks_stops(sheet: Sheet, found: Mapping[str, int]) -> bool:
+    """Whether the mark only says that the asset stopped, as it also does for planned work."""
+    return "breakdown_column" in found and has_name(sheet.header[found["breakdown_column"]], ["arrêt"])
 
 
 class Kinds:
@@ -86,6 +95,8 @@ class Kinds:
             types = self._read("type_column", self._types)
             if "breakdown_column" not in found or options.failure_types is not None:
                 self.failure = self.failure & (types == "failure")
+            elif marks_stops(sheet, found):
+                self.failure = self.failure & (types != "preventive")
             self.preventive = ~self.failure & (types == "preventive")
 
     def _read(self, role: str, meanings_of: Callable[[list[str]], dict[str, Meaning]]) -> NDArray[np.str_]:
@@ -139,9 +150,12 @@ class Kinds:
             )
             self._questions.append(Fault("/breakdown_column", detail, ("none", *self._sheet.header[:200])))
         yes = _NO if has_name(header, CENSORED) else _YES
+        keys = {value: key_of(value) for value in values}
+        if not {"t", "v"}.isdisjoint(keys.values()):  # beside true, F is false and not failed
+            keys = {value: "false" if key == "f" else key for value, key in keys.items()}
         return {
-            value: "failure" if yes.fullmatch(key_of(value)) or _ENDED.fullmatch(key_of(value)) else "other"
-            for value in values
+            value: "failure" if yes.fullmatch(key) or _ENDED.fullmatch(key) else "other"
+            for value, key in keys.items()
         }
 
     def _types(self, values: list[str]) -> dict[str, Meaning]:

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from app.intake.history.doubts import are_days
+from app.intake.history.doubts import are_days, check_ends, check_silence, check_strays
 from app.intake.history.rows import SHORTENED, Record, Rows, known
 from app.intake.table import ask_for_column, moment_of
 from app.intake.table.clock import DAY
@@ -47,7 +47,7 @@ class Orders:
         self.until = self._option("observed_until")
         if math.isnan(self.until):
             self.until = float(np.fmax(start.seconds, ends)[dated].max(initial=start.seconds[dated].max()))
-            self._check_last_date(np.where(dated, np.fmax(start.seconds, ends), np.nan))
+        check_strays(rows, *np.where(dated, [start.seconds, np.fmax(start.seconds, ends)], np.nan))
         if self.since >= self.until:
             detail = (
                 f"The record must start before it ends, on {self.written(self.until)}; set an earlier date."
@@ -60,12 +60,14 @@ class Orders:
         rows.leave_out(~wanted, "not a failure")
         rows.leave_out(start.seconds > self.until, "after observed_until")
         rows.leave_out(np.fmax(start.seconds, ends) < self.since, "before observed_from")
+        check_ends(rows)
         downtimes, repair_times = rows.durations("downtime_column"), rows.durations("repair_time_column")
         columns = start.seconds, np.fmax(start.seconds, ends), ~np.isnan(ends), downtimes, repair_times
         fields = zip(*(column.tolist() for column in (*columns, rows.kinds.failure)), strict=True)
         self._fields = list(rows.sheet.paced(fields))
         self._numbers = rows.sheet.cells(rows.found["order_column"]) if "order_column" in rows.found else None
         self._distant_repeats: list[int] = []
+        self._covered: list[int] = []
         self._resolution = 24.0 * any(are_days(side.seconds[rows.kept]) for side in rows.dates.values())
 
     def written(self, seconds: float) -> str | None:
@@ -115,26 +117,21 @@ class Orders:
             rows.warn("unreadable_cells", given.unreadable, "the end is not a date; it was taken as unknown.")
             what = "the order ends before it starts; its end was taken as unknown."
             rows.warn("end_before_start", backwards & ~same_day & rows.kept, what)
-            ends = np.where(given.seconds >= starts, given.seconds, ends)
+            # SAP gives a duration of 0 to a notification that has no end yet.
+            ends = np.where(given.seconds >= starts, given.seconds, np.where(downtimes > 0, ends, np.nan))
         return floats(ends)
-
-    def _check_last_date(self, moments: Floats) -> None:
-        """A mistyped year would stretch the last life of every asset."""
-        known_moments = np.sort(moments[~np.isnan(moments)])
-        if known_moments.size >= 10 and self.until - known_moments[-2] > np.ptp(known_moments[:-1]):
-            what = (
-                f"the date {self.written(self.until)} lies far after all others, and every asset is taken to "
-                "have run until then. Correct it, or set observed_until."
-            )
-            self._rows.warn("stray_date", moments == self.until, what)
 
     def records(self) -> dict[str, Record]:
         """The record of each asset, also of those that never failed."""
         kept = self._rows.kept.tolist()
         records = {name: self._record([row for row in own if kept[row]]) for name, own in self.assets.items()}
+        check_silence(self._rows, records)
         what = "an order has the number of one over a week before it, and was dropped as a repeat; "
         what += "if they are separate failures, set order_column to none."
         self._rows.warn("repeated_numbers", sorted(self._distant_repeats), what)
+        what = "a failure starts while one from over a week before is still open, and was joined to it. If "
+        what += "the asset ran meanwhile, check that order's end or downtime, or set end_column to none."
+        self._rows.warn("long_stops", sorted(self._covered), what)
         if self._rows.options.preventive_renews and not self._rows.kinds.preventive.any():
             message = "preventive_renews is set, but no order was read as preventive; see preventive_types."
             self._rows.sheet.notices.append(Notice(code="no_preventive_orders", message=message))
@@ -158,6 +155,7 @@ class Orders:
             number = self._numbers[row] if self._numbers else ""
             if stops and stop.start <= stops[-1].end:
                 last = stops[-1]
+                self._covered += [row] * (stop.failure and stop.start > last.start + 7 * DAY)
                 last.end, last.timed = max(last.end, stop.end), last.timed or stop.timed
                 # Stated downtimes that overlap cannot be added, so the span stands for them.
                 last.downtime = (

@@ -10,10 +10,12 @@ from statistics import median
 from app.intake.table.columns import Roles, keys_of
 from app.intake.table.sheet import SEPARATORS, Sheet, TableOptions
 from app.intake.table.text import Record, check_is_table, decoded, records
+from app.intake.table.totals import ends_with_total, is_total
 from app.intake.table.words import UNITS, cleaned, header_keys, key_of, shown
 from app.intake.table.workbook import is_workbook, sheets_of
 from solvers.core.control import Control
 from solvers.core.errors import InputError, TooLargeError, suggest
+from solvers.core.result import Notice
 
 MEDIA_TYPES = (
     "text/csv",
@@ -24,8 +26,6 @@ _SAMPLE_ROWS = 100
 _MOST_COLUMNS = 2_000
 _VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/+\-TZeE]*(?:\s?(?:[AaPp][Mm]|h|hrs?|min|d|km))?")
 _FILLER = " \t\r\n\x00\x1a\xa0\ufeff-=_:+|"
-_TOTALS = "total|totals|totaux|grand total|sub-?total|sous-total|total général|sum|somme|average|mean|moyenne"
-_TOTAL = re.compile(rf"(?:{_TOTALS})\b[ :]*(.*)|(.+) total|\*+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def read_sheet(body: bytes, options: TableOptions, control: Control, roles: Role
             "/separator",
             ("comma", "semicolon"),
         )
-    sheet.encoding, sheet.notices = encoding, notices
+    sheet.encoding, sheet.notices = encoding, notices + _broken_rows(sheet)
     sheet.separator = separator if len(sheet.header) > 1 else None
     return sheet
 
@@ -174,7 +174,7 @@ def _table(rows: Iterable[Record], header: _Header | None, options: TableOptions
             sheet.set_aside(line, "repeats the header")
         elif not sheet.rows and not sheet.units and _is_units(row):
             sheet.units = [cleaned(cell) for cell in row]
-        elif _is_total(row, sheet.rows[-1] if sheet.rows else []):
+        elif is_total(row, sheet.rows[-1] if sheet.rows else []):
             sheet.set_aside(line, "a row of totals")
         elif names and len(row) > len(names) and not _is_empty(row[len(names) :]):
             raise InputError(
@@ -184,12 +184,7 @@ def _table(rows: Iterable[Record], header: _Header | None, options: TableOptions
         else:
             sheet.rows.append(row)
             sheet.lines.append(line)
-    # Further along a row, the word may be a value, so only the last row is searched.
-    if (
-        len(sheet.rows) > 1
-        and "total" in {key_of(cell[:20]) for cell in sheet.rows[-1]}
-        and not any(key_of(cell[:20]) == "total" for row in sheet.rows[-100:-1] for cell in row)
-    ):
+    if sheet.rows and ends_with_total(sheet.rows):
         sheet.rows.pop()
         sheet.set_aside(sheet.lines.pop(), "a row of totals")
     if not sheet.rows:
@@ -201,13 +196,21 @@ def _table(rows: Iterable[Record], header: _Header | None, options: TableOptions
     return sheet
 
 
-def _is_total(row: list[str], above: list[str]) -> bool:
-    """'Total' alone, or with the name of the group above it; not an asset that is called 'Total pump'."""
-    match = _TOTAL.fullmatch((row[0] or next(filter(None, row))).strip()[:200])
-    if match is None:
-        return False
-    group = match[1] or match[2]
-    return not group or group in map(str.strip, above)
+def _broken_rows(sheet: Sheet) -> list[Notice]:
+    """A line break outside quotes leaves short rows that make a whole one together."""
+    width, cells, first = len(sheet.header), 1, 0
+    for line, row in zip(sheet.lines, sheet.rows, strict=True) if width > 3 else ():
+        if cells == 1 or cells + len(row) - 1 > width:
+            cells, first = 1, line
+        cells += len(row) - 1
+        if cells == width and len(row) < width:
+            message = (
+                f"The row on line {first} seems to go on to line {line}, and its parts were read as separate "
+                "rows. Put quotes around cells that hold a line break, or export a workbook."
+            )
+            return [Notice(code="broken_rows", message=message)]
+        cells = 1 if len(row) >= width else cells
+    return []
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -32,6 +32,8 @@ _CLOCK = re.compile(
     r"(?:[:h] ?([0-5]\d)(?::([0-5]\d))?|h(?:rs?)? ?([0-5]?\d) ?m(?:i?ns?)?|(?(1)h|(?!)))",
     re.IGNORECASE,
 )
+# As an ods workbook holds a duration of a day or more.
+_ISO_DURATION = re.compile(r"^PT(\d+)H(\d\d)M(\d\d)(?:\.\d+)?S$")
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def _parsed(sheet: Sheet, column: int) -> tuple[list[str], dict[str, tuple[float
     mark = _decimal_mark(sheet, column, [number for number, _ in parts.values()])
     parsed: dict[str, tuple[float, str | None]] = {}
     for cell, (number, unit) in sheet.paced(parts.items()):
-        if clock := _CLOCK.fullmatch(cell):
+        if clock := _CLOCK.fullmatch(_ISO_DURATION.sub(r"\1:\2:\3", cell) if cell[:1] == "P" else cell):
             days, hours, minutes, seconds, worded = map(int, clock.groups("0"))
             parsed[cell] = 24 * days + hours + (minutes + worded) / 60 + seconds / 3600, "hours"
         elif _FORMS[mark].fullmatch(number):

@@ -81,11 +81,19 @@ def header_keys(header: str) -> tuple[str, str, str]:
     return key_of(header[:200]), "".join(words), gist_of(words)
 
 
+def remarks_in(header: str) -> list[str]:
+    """What a header has in brackets."""
+    return [remark[1:-1] for remark in _BRACKETED.findall(header)]
+
+
 def unit_in(header: str) -> str | None:
     """The unit that a header states, as in 'TBF (h)' or 'Days between failures'; 'usage' for km or cycles."""
     words = words_of(_CAMEL.sub(" ", header))
+    if len(words) > 1 and words[-1] == "s" and words[-2] in UNITS:  # 'day(s)'
+        words.pop()
     # Inside a header, short words are seldom units: "durée d'arrêt".
-    stated = words[-1:] + [word for word in words if len(word) > 3]
+    stated = words[-1:] + [key_of(remark) for remark in remarks_in(header)]
+    stated += [word for word in words if len(word) > 3 or word in ("min", "mn", "hrs")]
     return next((UNITS[word] for word in stated if word in UNITS), None)
 
 

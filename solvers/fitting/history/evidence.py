@@ -122,7 +122,7 @@ def _deteriorates(fit: RepairEstimate) -> bool:
 
 def _unrounded(history: RepairHistory, resolution: float) -> RepairHistory:
     """Lives recorded in whole days are never shorter than one, which looks like wear-out when failures are
-    days apart. For the tests, each is spread evenly over the step below it."""
+    days apart. For the tests, each is spread over the step below it, as at a constant rate of failures."""
     lives = history.rows[history.rows[:, 1] > 0, 0]
     steps = np.diff(np.unique(np.append(lives, 0.0)))
     step = steps[steps > 1e-9 * lives.max()].min()
@@ -131,7 +131,9 @@ def _unrounded(history: RepairHistory, resolution: float) -> RepairHistory:
     if step < 1e-3 * lives.mean():
         return history
     rows = history.rows.copy()
-    rows[rows[:, 1] > 0, 0] -= np.minimum(step, lives) * ((0.5 + _GOLDEN * np.arange(lives.size)) % 1)
+    chance = min(step / lives.mean(), 0.99)  # of a failure in one step
+    places = np.log1p(-chance * (1 - (0.5 + _GOLDEN * np.arange(lives.size)) % 1)) / math.log1p(-chance)
+    rows[rows[:, 1] > 0, 0] -= np.minimum(step, lives) * (1 - places)
     return RepairHistory(rows, history.control)
 
 

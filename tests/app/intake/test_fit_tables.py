@@ -41,6 +41,12 @@ def test_a_status_is_read_however_it_is_written(text, options):
     assert (request["times"], request["failed"]) == ([5, 7, 9], [True, False, True])
 
 
+def test_survivors_under_an_unknown_header_are_not_silently_taken_for_failures():
+    question = refusal(LIVES, table("age,result / 5,Failed / 7,Removed / 9,Failed")).faults[0]
+    assert question.pointer == "/status_column"
+    assert "no_status" in warning_codes(solve(LIVES, table("age,failure mode / 5,seal / 7, / 9,shaft")))
+
+
 def test_a_bare_list_is_of_failures():
     assert request_of(LIVES, "5 / 7 / 9")["failed"] == [True] * 3
 

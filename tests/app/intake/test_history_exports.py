@@ -54,6 +54,14 @@ def apart(clock):
         ("Asset;Start;End;Breakdown dur.", f"P;{SPAN};{{m}}"),
         ("Asset;Start;Breakdown dur.;Unit", "P;{s};{m};MIN"),
         ("Asset;Start;Arrêt (min)", "P;{s};{m}"),
+        ("Asset;Start;Downtime [min] (calc)", "P;{s};{m}"),
+        ("Asset;Start;Downtime hour(s)", "P;{s};{h}"),
+        ("Asset;Start;Downtime;Downtime unit", "P;{s};{m};min"),
+        ("Asset;Start;Downtime", "P;{s};PT0{h}H00M00S"),
+        ("Asset;Start;Repair end;Downtime ($)", f"P;{SPAN};1{{m}}"),
+        ("Asset;Date;From;To", f"P;{DAY};{CLOCK};{{e:%H:%M}}"),
+        ("Priorité;Machine;Début;Fin", f"Moyenne;P;{SPAN}"),
+        ("Impact;Machine;Début;Fin", f"Total;P;{SPAN}"),
         ("Asset;Start;Downtime", "P;{s};0 days 0{h}:00:00"),
         ("assetnum;reportdate;actfinish;downtime", f"P;{SPAN};{{odd}}"),
         ("Asset;Reported Date;Actual Finish;Duration", f"P;{SPAN};1:00"),
@@ -75,6 +83,11 @@ def test_the_form_of_an_export_changes_no_figure(header, row):
         ("stage_id;archive", "Repaired;False", "New Request;True"),
         ("Category", "Corrective", "Preventive"),
         ("Type", "Not planned", "Planned"),
+        ("Status", "Not cancelled", "Duplicate"),
+        ("Date cancelled", "00.00.0000", "21.01.2024"),
+        ("Breakdown", "t", "f"),
+        ("Panne", "V", "F"),
+        ("Catégorie;Arrêt", "Correctif;Oui", "Préventif;Oui"),
     ],
 )
 def test_cancelled_and_planned_orders_are_found_under_any_header(columns, failure, other):
@@ -95,13 +108,57 @@ def test_a_type_that_only_sounds_like_a_failure_is_asked_about(other):
         ("Asset;Date;Shift;Clock", f"P;{DAY};A;{CLOCK}", "unused_columns"),
         ("Asset;Start;End;TBF", f"P;{SPAN};100", "unused_columns"),
         ("Order;Asset;Start", "7;P;{s}", "repeated_numbers"),
+        ("Asset;Start;End", "P;{s};2024-02-01 10:00", "long_stops"),
+        ("Asset;Start;End", f"P;{DAY};{DAY}", "whole_days"),
+        ("Asset;Start;Downtime (shifts)", "P;{s};{h}", "unit_assumed"),
+        ("Asset;TBF (1000 h)", "P;{h}", "unit_assumed"),
+        ("Asset;Start;Text;Breakdown", "P;{s};leak\nat the seal;X", "broken_rows"),
     ],
 )
 def test_what_may_have_been_missed_draws_a_warning(header, row, code):
     assert code in warning_codes(solve("history-plan", export(header, row)))
 
 
-@pytest.mark.parametrize("marks", [("Type", "corrective", "preventive"), ("Outcome", "F", "S")])
+@pytest.mark.parametrize(
+    ("more", "code"),
+    [("P;1970-01-01", "stray_date"), ("Q;2024-02-25", "long_silence"), ("Q;2024-01-25", None)],
+)
+def test_a_life_of_unlikely_length_draws_a_warning(more, code):
+    body = "\n".join(["Asset;Date", *(f"P;2024-01-{day:02}" for day in range(1, 20)), more]).encode()
+    assert warning_codes(solve("history-plan", body)) & {"long_silence", code} == {code} - {None}
+
+
+def test_assets_that_share_a_name_are_told_apart_by_their_ids():
+    assert (
+        figures(export("Équipement;Code équipement;Début;Fin", f"Pompe;P;{SPAN}", "Pompe;Q;2024-01-20;"))[0]
+        == 3
+    )
+
+
+def test_a_notification_with_no_end_has_no_downtime_of_zero():
+    body = export("Equipment;Start;End;Breakdown dur.", f"P;{SPAN};{{h}},00", "P;2024-01-31 14:30;;0,00")
+    assert figures(body) == (4, 714, 4)
+
+
+def test_an_unknown_outcome_of_an_interval_is_asked_about_but_a_remedy_is_not():
+    body = b"Asset,TBF,Result\nP,500,Failed\nP,200,Removed\nP,300,Failed"
+    assert [fault.pointer for fault in refusal("history-plan", body).faults] == ["/failure_types"]
+    assert solve("history-plan", body, failure_types="Failed")["assets"]["P"]["mtbf"] == 500
+    assert solve("history-plan", body, type_column="none")["assets"]["P"]["failures"] == 3
+    remedies = body.replace(b"Failed", b"Repair").replace(b"Removed", b"Overhaul")
+    assert solve("history-plan", remedies)["assets"]["P"]["failures"] == 3
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [
+        ("Type", "corrective", "preventive"),
+        ("Outcome", "F", "S"),
+        ("Failed", "T", "F"),
+        ("Observed", "1", "0"),
+        ("Reason", "Breakdown", "PM"),
+    ],
+)
 def test_an_interval_that_was_cut_short_is_no_failure(marks):
     header, failed, survived = marks
     body = f"Asset,TBF,{header}\nP,500,{failed}\nP,200,{survived}\nP,300,{failed}"

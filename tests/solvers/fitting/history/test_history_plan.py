@@ -59,11 +59,13 @@ def test_one_asset_that_does_not_age_seldom_raises_an_alarm():
     assert found["wear_out"] + found["deteriorating"] <= 32
 
 
-def test_lives_in_whole_days_do_not_pass_for_wear_out():
-    days = np.diff(np.unique(np.floor(np.cumsum(np.random.default_rng(1).exponential(2, 300)))))
+@pytest.mark.parametrize(("mean", "count"), [(2, 300), (0.7, 3000)])
+def test_lives_in_whole_days_do_not_pass_for_wear_out(mean, count):
+    days = np.diff(np.unique(np.floor(np.cumsum(np.random.default_rng(1).exponential(mean, count)))))
     found = only([{"id": "a", "intervals": (24 * days).tolist()}])
     assert found["shape_interval"]["low"] > 1
     assert found["finding"] == "no_ageing"
+    assert "rounded" in found["reason"]
 
 
 @pytest.mark.parametrize("kind", ["renewing", "minimal", "kijima1", "kijima2", "quasi_renewal"])
