@@ -1,6 +1,6 @@
 """What the fits tell the caller in the same words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,17 @@ def few_failures(failures: float) -> list[Notice]:
         "go by the intervals."
     )
     return [Notice(code="few_failures", message=message)] if failures < 10 else []
+
+
+def sorted_lives(records: Iterable[Sequence[float]]) -> list[Notice]:
+    """The warning for lives that only ever rise, or only fall: eight do so by chance once in 20,000."""
+    long = [lives for lives in records if len(lives) >= 8 and len(set(lives)) >= 8]
+    ordered = sum(sorted(lives) in (list(lives), list(lives)[::-1]) for lives in long)
+    message = (
+        "Each life is longer than the one before, or each is shorter, and this was read as a trend. If the "
+        "lives were sorted or are running totals, send the times between failures in their true order."
+    )
+    return [Notice(code="sorted_lives", message=message)] if 2 * ordered > len(long) else []
 
 
 def unhonoured(spec: Spec, finished: bool = True) -> list[Notice]:

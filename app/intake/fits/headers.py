@@ -10,6 +10,7 @@ def _names(text: str) -> tuple[str, ...]:
 ASSETS = HISTORY["asset_column"] + _names(
     "unit, unité, id, item, serial, serial no, specimen, sample, engine, path, identifiant"
 )
+FAILURE_DATES = HISTORY["start_column"]
 REPAIR_TIMES = HISTORY["repair_time_column"]
 # Each of these is the length of one life.
 LIVES = HISTORY["interval_column"] + _names(

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from app.intake.fits import headers
 from app.intake.fits.source import Source, or_null
 from app.intake.fits.status import StatusOptions, counts_failures, failures, find_status
+from app.intake.history.intervals import in_date_order
 from app.intake.reader import Intake, Reader
-from app.intake.table import HOURS_IN, MEDIA_TYPES, read_numbers
+from app.intake.table import HOURS_IN, MEDIA_TYPES, DateOrder, read_dates, read_numbers
 from solvers.core.control import Control
 from solvers.core.envelope import counted
 from solvers.core.errors import InputError
@@ -24,9 +25,10 @@ _ROLES = {
     "repair_time_column": headers.REPAIR_TIMES,
     "status_column": headers.STATUSES,
     "asset_column": headers.ASSETS,
-    # No options name these: the first is settled below, and the others belong to lives of separate units.
+    # No options name the next two: one is settled below, and the other belongs to lives of separate units.
     "time": headers.TIMES,
     "separate": headers.COUNTS + headers.ENTRIES + headers.INSPECTED,
+    "date_column": headers.FAILURE_DATES,
 }
 _SEPARATE = "these look like lives of separate units, which lifetime-fit takes"
 
@@ -40,6 +42,10 @@ class RepairsOptions(StatusOptions, RepairFitOptions):
     """Column of the operating time since new at each failure; the rows may then be in any order."""
     repair_time_column: Name | None = None
     """Column of how long each repair took."""
+    date_column: Name | None = None
+    """Column of the date of each failure, which puts times between failures in order."""
+    date_order: DateOrder | None = None
+    """How to read dates such as 01/02/03."""
 
 
 def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
@@ -68,6 +74,11 @@ def read(body: bytes, options: RepairsOptions, control: Control) -> Intake:
     source.ask_if_assets_are_mixed()
     failed, assets = failures(source, options), source.assets()
     ages = source.amounts("age_column") if "age_column" in found else None
+    if ages is not None:
+        found.pop("date_column", None)
+    elif "date_column" in found:
+        [dates] = read_dates(source.sheet, [found["date_column"]], options.date_order)
+        assets = {name: in_date_order(rows, dates.seconds).tolist() for name, rows in assets.items()}
     if options.failure_values is None:
         # Under a plain header the column may be of either kind, so an end must be last in one of two ways.
         ends_last = all(failed[rows[:-1]].all() for rows in assets.values())

@@ -1,13 +1,24 @@
 """Records from a file with a row for each time between failures."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.intake.history.rows import Record, Rows, known
+from solvers.core.law import Floats
 from solvers.core.spec import LARGEST, SMALLEST
 
 
+def in_date_order(listed: list[int], dates: Floats) -> NDArray[np.intp]:
+    """Rows by date if all have one; else as listed, or reversed if the dates show the newest first."""
+    rows = np.array(listed)
+    given = dates[rows][~np.isnan(dates[rows])]
+    if (np.diff(given) <= 0).all() and given.size and given[0] > given[-1]:
+        rows = rows[::-1]
+    return rows[np.argsort(dates[rows], kind="stable")] if given.size == rows.size else rows
+
+
 def records_from_intervals(rows: Rows) -> tuple[dict[str, list[int]], dict[str, Record]]:
-    """The rows and the record of each asset. Lives are in the file's order, or by date if all have one."""
+    """The rows and the record of each asset."""
     hours = rows.hours["interval_column"]
     rows.leave_out(np.isnan(hours), "the interval is missing, negative or not a number", fault=True)
     rows.leave_out(hours < SMALLEST, "an interval of 0, so part of the failure before it", fault=True)
@@ -16,9 +27,7 @@ def records_from_intervals(rows: Rows) -> tuple[dict[str, list[int]], dict[str, 
     downtimes, repair_times = rows.durations("downtime_column"), rows.durations("repair_time_column")
     records = {}
     for name, listed in assets.items():
-        own = np.array(listed)
-        if not np.isnan(dates[own]).any():
-            own = own[np.argsort(dates[own], kind="stable")]
+        own = in_date_order(listed, dates)
         lives, failed = np.minimum(hours[own], LARGEST).tolist(), rows.kinds.failure[own].tolist()
         failures = own[rows.kinds.failure[own]]
         records[name] = {

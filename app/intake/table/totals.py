@@ -8,10 +8,8 @@ from app.intake.table.words import key_of
 _SUMS = "total|totals|totaux|grand total|sub-?total|sous-total|total général|sum|somme|overall result"
 _MEANS = "average|mean|moyenne|mtbf|mttr"
 _TOTAL = re.compile(rf"(?:{_SUMS}|(?P<mean>{_MEANS}))\b[ :]*(?P<after>.*)|(?P<before>.+) total|\*+", re.I)
-_STATISTIC = re.compile(
-    rf"(?:{_SUMS}|{_MEANS}|avg|min(?:imum)?|max(?:imum)?|m.diane?|count|nombre|std|standard dev\w*|.cart)\b",
-    re.I,
-)
+_OTHERS = "avg|min|minimum|max|maximum|m[eé]diane?|count|nombre|std|standard deviation|[eé]cart"
+_STATISTIC = re.compile(rf"(?:{_SUMS}|{_MEANS}|{_OTHERS})\b\D*$", re.I)
 _NUMBER = re.compile(r"\s*[-+]?[.,]?\d[\d\s.,:]*\w{0,3}\s*")
 _DATE = re.compile(r"\s*\d{1,4}([-/.])\w{1,4}\1\d{2,4}\b(?![.,]\d)")
 

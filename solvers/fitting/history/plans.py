@@ -12,6 +12,7 @@ from solvers.fitting.history.request import HistoryAsset
 from solvers.fitting.history.result import HistoryRepairFit, HistoryTrend
 from solvers.fitting.trend import Direction
 
+_REGULAR_SHAPE = 8
 _MODELS = {
     "minimal": "leave it as bad as old",
     "kijima1": "take back only part of the age gained since the last one",
@@ -81,9 +82,10 @@ class Study:
         shape = f"the Weibull shape is {spoken(weibull.shape, 3)} (95% interval {low} to {high})"
         if self.finding == "wear_out":
             doubt = " There is a hint that repairs do not fully renew, but it may be chance."
-            return f"Failures grow likelier with age: {shape}." + doubt * (
-                evidence.deterioration_chance() < 0.1
-            )
+            doubt *= evidence.deterioration_chance() < 0.1
+            if weibull.shape_interval[0] > _REGULAR_SHAPE:
+                doubt += " Failures are seldom so regular; check that these are not planned stops."
+            return f"Failures grow likelier with age: {shape}.{doubt}"
         if self.finding == "improving":
             return "Lives are getting longer, so renewing would throw that gain away."
         if self.finding == "deteriorating" and (fit := evidence.rival):

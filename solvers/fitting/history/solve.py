@@ -18,6 +18,7 @@ from solvers.fitting.history.plans import Study, indicators
 from solvers.fitting.history.request import HistoryRequest
 from solvers.fitting.history.result import HistoryAssetPlan, HistoryPool, HistoryResult
 from solvers.fitting.inference import NoFitError, OutOfTimeError
+from solvers.fitting.remarks import sorted_lives
 
 _METHOD = "maximum likelihood, tests of wear-out and trend, and the matching replacement model"
 _MOST_VERIFIED = 20
@@ -165,6 +166,7 @@ def _warnings(studies: list[Study], spec: HistoryRequest) -> Iterator[Notice]:
             "give it as replacement_cost."
         )
         yield Notice(code="replacement_cost_assumed", message=message)
+    yield from sorted_lives(asset.intervals for asset in spec.assets)
     uneven = sorted(
         str(study.assets[0].pool)
         for study in studies

@@ -12,7 +12,7 @@ from solvers.core.law import floats
 from solvers.core.problem import Table
 from solvers.core.result import Notice
 from solvers.fitting.inference import NoFitError, finite, fit_each, ranked
-from solvers.fitting.remarks import are_tied, few_failures, not_fitted, unhonoured
+from solvers.fitting.remarks import are_tied, few_failures, not_fitted, sorted_lives, unhonoured
 from solvers.fitting.repair_models import (
     REPAIR_MODELS,
     RepairEstimate,
@@ -59,7 +59,8 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
         growth = {"repair_time": durations.first, "repair_time_factor": durations.factor}
         fits["quasi_renewal"] = fits["quasi_renewal"].model_copy(update=growth)
     warnings = [*_doubts(fits, trend, history), *few_failures(history.failures), *not_fitted(reasons)]
-    warnings += unhonoured(spec, finished)
+    warnings += sorted_lives(asset.intervals for asset in spec.assets)
+    warnings += _late_start(spec) + unhonoured(spec, finished)
     charts = curves(history, estimates) if spec.curves else None
     if charts == []:
         warnings.append(Notice(code="curves_skipped", message="Time ran out before the curves were drawn."))
@@ -77,6 +78,17 @@ def solve(spec: RepairFitRequest, control: Control) -> RepairFitResult:
         curves=charts or None,
         solver=control.info("maximum likelihood", finished=finished),
     )
+
+
+def _late_start(spec: RepairFitRequest) -> list[Notice]:
+    """A meter that already ran when the record began makes a first life that imitates steep wear-out."""
+    long = [asset.intervals for asset in spec.assets if len(asset.intervals) >= 6]
+    late = sum(lives[0] > 2 * sum(lives[1:]) for lives in long)
+    message = (
+        "The first life is over twice all later ones together. The fit takes the record as complete from "
+        "new; if it began later, count the times from its first failure."
+    )
+    return [Notice(code="late_start", message=message)] if 2 * late > len(long) else []
 
 
 def _described(fit: RepairEstimate) -> RepairFit:

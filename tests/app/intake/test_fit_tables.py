@@ -162,3 +162,11 @@ def test_readings_are_read_long_wide_or_dated(text, options):
 )
 def test_a_doubtful_table_is_refused_with_the_line_or_the_option(route, text, words):
     assert words in str(refusal(route, table(text)))
+
+
+@pytest.mark.parametrize("route", [REPAIRS, "history-plan"])
+@pytest.mark.parametrize(
+    "rows", ["2024-02-01,7 / 2024-03-01,5 / 2024-01-01,9", "2024-03-01,5 / 2024-02-01,7 / ,9"]
+)
+def test_dates_put_the_times_between_failures_in_order(route, rows):
+    assert request_of(route, f"Date,TBF / {rows}")["assets"][0]["intervals"] == [9, 7, 5]

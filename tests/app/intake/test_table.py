@@ -100,7 +100,15 @@ def test_an_asset_called_total_is_not_a_total_but_a_subtotal_is():
 
 @pytest.mark.parametrize(
     ("last", "count"),
-    [("MTBF,25", 2), ("Total hours,50", 2), ("Écart-type,7", 2), (",50", 2), (",51", 3), ("3,50", 3)],
+    [
+        ("MTBF,25", 2),
+        ("Total hours,50", 2),
+        ("Écart-type,7", 2),
+        (",50", 2),
+        (",51", 3),
+        ("3,50", 3),
+        ("MAX-01,7", 3),
+    ],
 )
 def test_figures_below_a_table_are_not_data(last, count):
     assert len(sheet_of(f"No,life\n1,20\n2,30\n{last}").rows) == count

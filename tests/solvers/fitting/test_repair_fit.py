@@ -178,3 +178,17 @@ def test_equal_intervals_give_no_model_to_plan_on():
     result = solve("repair-fit", {"assets": [{"intervals": [5] * 8}]})
     assert result["summary"].startswith("Do not plan on this fit")
     assert "narrow_spread" in warning_codes(result)
+
+
+@pytest.mark.parametrize(
+    ("lives", "codes"),
+    [
+        ([48, 52, 40, 61, 45, 57, 38, 66], set()),
+        ([48, 100, 140, 201, 246, 303, 341, 407], {"sorted_lives"}),
+        ([66, 61, 57, 52, 48, 45, 40, 38], {"sorted_lives"}),
+        ([8048, 52, 40, 61, 45, 57, 38, 66], {"late_start"}),
+    ],
+)
+def test_lives_that_are_sorted_added_up_or_read_off_an_old_meter_draw_a_warning(lives, codes):
+    result = solve(ROUTE, {"assets": [{"intervals": lives}]})
+    assert warning_codes(result) & {"sorted_lives", "late_start"} == codes

@@ -216,3 +216,8 @@ def test_inconsistent_records_are_refused_where_they_are_wrong():
     assert refusal("history-plan", {"assets": [asset, asset]}).faults[0].pointer == "/assets/1/id"
     short = {"assets": [asset | {"downtimes": [1]}]}
     assert refusal("history-plan", short).faults[0].pointer == "/assets/0/downtimes"
+
+
+def test_lives_that_look_planned_or_sorted_are_doubted():
+    assert "planned stops" in only([{"id": "a", "intervals": [720, 744, 696, 730, 710, 725]}])["reason"]
+    assert "sorted_lives" in warning_codes(plan([{"id": "a", "intervals": list(range(10, 90, 10))}]))
