@@ -67,3 +67,8 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A kernel so small, or called from so few places, that its callers should absorb it."""
     return cast(F, numba.njit(nogil=True, cache=True, error_model="numpy", forceinline=True)(function))
+
+
+def brief(function: F) -> F:
+    """A kernel that keeps the GIL: it is over in less time than another thread takes to hand that back."""
+    return cast(F, numba.njit(cache=True, error_model="numpy")(function))

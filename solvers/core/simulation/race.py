@@ -1,11 +1,11 @@
 """Comparing policies on common random numbers, spending little on those that are plainly worse."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import kernel
+from solvers.core.compiled import brief
 from solvers.core.control import Control
 from solvers.core.law import Floats, floats
 from solvers.core.simulation.draws import root_key
@@ -15,7 +15,6 @@ Point = tuple[float, ...]
 
 _SEARCH = 0
 _GROUPS = 64
-_NONE = np.zeros(_GROUPS)
 _GROWTH = 4
 # Standard errors by which a policy may trail on part of the sample and still get the rest.
 _DOUBT = 1.0
@@ -30,44 +29,46 @@ class Interrupted(Exception):
     """The control has asked to stop."""
 
 
-@dataclass(frozen=True)
-class Score:
+class Score(NamedTuple):
     """A policy's cost rate at one level."""
 
     cost: float
     error: float
     shares: Floats | None
     """For paired comparisons; None if the policy ran out of budget before the level's last replication."""
-
-    @property
-    def rank(self) -> float:
-        """The cost, with a margin against a policy that was judged on fewer replications."""
-        return self.cost if self.shares is not None else self.cost + 2 * self.error
+    rank: float
+    """The cost, with a margin against a policy that was judged on fewer replications."""
 
 
-# These two do the work of `ratio` and `standard_error`. A search calls them thousands of times, and in numpy
+_RULED_OUT = Score(math.inf, math.inf, None, math.inf)
+
+
+# These two do the work of `standard_error` and `ratio`. A search calls them thousands of times, and in numpy
 # they would hold the GIL for a quarter of it.
-@kernel
-def _judge(groups: Floats, shares: Floats) -> float:
+@brief
+def _error(shares: Floats, others: Floats) -> float:
+    largest = total = 0.0
+    for i in range(len(shares)):
+        largest = max(largest, abs(shares[i] - others[i]))
+    for i in range(len(shares) if largest else 0):
+        total += ((shares[i] - others[i]) / largest) ** 2
+    return largest * math.sqrt(total * len(shares) / (len(shares) - 1)) if len(shares) > 1 else math.inf
+
+
+@brief
+def _judge(groups: Floats, shares: Floats) -> tuple[float, float]:
     cost = length = 0.0
     for i in range(len(groups)):
         cost, length = cost + groups[i, COST], length + groups[i, LENGTH]
     for i in range(len(groups)):
         shares[i] = (groups[i, COST] - cost / length * groups[i, LENGTH]) / length
-    return cost / length
+    return cost / length, _error(shares, np.zeros(len(shares)))
 
 
-@kernel
-def _error(shares: Floats, others: Floats) -> float:
-    norm = 0.0
-    for i in range(len(shares)):
-        norm = math.hypot(norm, shares[i] - others[i])
-    return norm * math.sqrt(len(shares) / (len(shares) - 1)) if len(shares) > 1 else math.inf
-
-
-def warm() -> float:
+def warm() -> None:
     """Compile the kernels of a search."""
-    return _judge(np.ones((1, 2)), np.zeros(1)) + _error(_NONE, _NONE)
+    _judge(np.ones((1, 2)), np.zeros(1))
+    _error(np.zeros(1), np.zeros(1))
 
 
 class Race:
@@ -103,12 +104,13 @@ class Race:
             factor = _GROWTH ** len(scores)
             self._extend(sample, self._base * factor, self._allowance * factor)
             shares = np.empty(min(sample.count, _GROUPS))
-            cost = _judge(sample.groups, shares)
-            if math.isfinite(cost):
-                whole = sample.count == self._base * factor
-                scores.append(Score(cost, _error(shares, _NONE), shares if whole else None))
+            cost, error = _judge(sample.groups, shares)
+            if not math.isfinite(cost):
+                scores.append(_RULED_OUT)
+            elif sample.count == self._base * factor:
+                scores.append(Score(cost, error, shares, cost))
             else:
-                scores.append(Score(math.inf, math.inf, None))
+                scores.append(Score(cost, error, None, cost + 2 * error))
         return scores[level]
 
     def gap(self, point: Point, rival: Point, level: int) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from solvers.core.compiled import kernel
+from solvers.core.compiled import brief
 from solvers.core.law import Floats
 from solvers.core.ratios import ratio_of_sums
 from solvers.core.spec import Spec
@@ -50,10 +50,16 @@ class Simulation:
     """The refusal, with its remedy, when one replication outlasts `CALL_STEPS`."""
 
 
-@kernel
-def _fold(rows: Floats, first: int, groups: Floats) -> None:
+@brief
+def _zeros(rows: int, columns: int) -> Floats:
+    """Unlike numpy's own, this does not let go of the GIL."""
+    return np.zeros((rows, columns))
+
+
+@brief
+def _fold(rows: Floats, done: int, first: int, groups: Floats) -> None:
     group = first % len(groups)
-    for j in range(len(rows)):
+    for j in range(done):
         for column in range(groups.shape[1]):
             groups[group, column] += rows[j, column]
         group = group + 1 if group + 1 < len(groups) else 0
@@ -71,7 +77,7 @@ class Sample:
         self.model, self.values, self.key = model, values, key
         self.count = 0
         self.steps = 0
-        self._groups = np.zeros((groups, columns))
+        self._groups = _zeros(groups, columns)
 
     @property
     def groups(self) -> Floats:
@@ -80,9 +86,9 @@ class Sample:
 
     def advance(self, target: int, budget: int = CALL_STEPS) -> bool:
         """One kernel call towards `target` replications. False if not even one fitted in the budget."""
-        rows = np.zeros((min(target - self.count, _CALL_ROWS), self.model.columns))
+        rows = _zeros(min(target - self.count, _CALL_ROWS), self.model.columns)
         done, steps = self.model.run(self.values, self.key, self.count, rows, min(budget, CALL_STEPS))
-        _fold(rows[:done], self.count, self._groups)
+        _fold(rows, done, self.count, self._groups)
         self.count += done
         self.steps += steps
         return done > 0

@@ -197,7 +197,7 @@ def _descend(
                 yield (point := trial)
     singles = [((i, sign),) for i in free for sign in (1, -1)]
     # Moving two decisions at once follows the valleys in which one makes up for the other.
-    pairs = [a + b for a, b in itertools.combinations(singles, 2) if 0 < b[0][0] - a[0][0] <= 4]
+    pairs = [a + b for a, b in itertools.combinations(singles, 2) if a[0][0] != b[0][0]]
     while step >= last and race.steps < until:
         before = point
         for moves in (singles, pairs):
