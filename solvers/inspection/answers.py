@@ -136,7 +136,7 @@ def _cheap_downtime(cost_rate: float, downtime: float) -> list[Notice]:
     if cost_rate < downtime:
         return []
     message = (
-        f"Staying failed for good costs {spoken(downtime)} per unit time, which is no more than this policy; "
-        "check that costs.downtime holds the whole loss."
+        f"Staying failed for good costs {spoken(downtime)} per unit of time, which is no more than this "
+        "policy; check that costs.downtime holds the whole loss."
     )
     return [Notice(code="downtime_too_cheap", message=message)]

@@ -139,7 +139,7 @@ def _summary(spec: WearRequest, answer: Found) -> str:
         action = f"at a wear of {spoken(level)} or more" if worn else "only on failure"
         return f"inspect every {spoken(interval)} and replace {action}"
 
-    cost = f"at a cost of {spoken(answer.cost_rate)} per unit time"
+    cost = f"at a cost of {spoken(answer.cost_rate)} per unit of time"
     if _stops(answer.values):
         return f"Stop inspecting and leave the unit failed, {cost}."
     if answer.strategy == "stationary":

@@ -27,7 +27,7 @@ class WearProcess(Model):
     shape_rate: Positive
     """Wear over a time t is gamma with shape shape_rate * t. Unit: 1/time."""
     scale: Positive
-    """Its scale; wear grows by shape_rate * scale per unit time on average. Unit: wear."""
+    """Its scale; wear grows by shape_rate * scale per unit of time on average. Unit: wear."""
     failure_level: Positive
     """The wear at which the unit fails. Unit: wear."""
 
@@ -182,7 +182,7 @@ class WearMetrics(Model):
     """What a policy costs and achieves in the long run."""
 
     cost_rate: float
-    """Mean cost per unit time. Unit: money/time."""
+    """Mean cost per unit of time. Unit: money/time."""
     cost_breakdown: WearBreakdown
     """Its parts."""
     availability: float

@@ -29,7 +29,7 @@ _MOST_EVALUATIONS = 300_000
 
 @dataclass(frozen=True)
 class Rates:
-    """Long-run amounts per unit time."""
+    """Long-run amounts per unit of time."""
 
     inspections: float
     setups: float

@@ -164,7 +164,7 @@ def _result(
         )
         advice = f"Inspect after {spoken(first)}, {then}and from then on every {spoken(last)}"
     return ScheduleResult(
-        summary=f"{advice}, at a cost of {spoken(answer.cost_rate)} per unit time.",
+        summary=f"{advice}, at a cost of {spoken(answer.cost_rate)} per unit of time.",
         goal=MIN_COST_RATE,
         **answer.fields(control, spec.costs.downtime, notices),
         **more,

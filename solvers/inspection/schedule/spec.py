@@ -175,13 +175,13 @@ class ScheduleMetrics(Model):
     """What a schedule costs and achieves in the long run."""
 
     cost_rate: float
-    """Mean cost per unit time. Unit: money/time."""
+    """Mean cost per unit of time. Unit: money/time."""
     cost_breakdown: ScheduleBreakdown
     """Its parts."""
     availability: float
     """Share of the time that every component works. Unit: fraction."""
     failure_rate: float
-    """Component failures per unit time. Unit: 1/time."""
+    """Component failures per unit of time. Unit: 1/time."""
     cycle_length: float | None = None
     """Mean time until all components are replaced together; absent if that practically never happens.
     Unit: time."""

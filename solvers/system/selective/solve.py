@@ -114,7 +114,7 @@ def _with_plan(
         _GOALS[spec.objective],
     )
     idle = situation.rate(situation.options.idle)
-    nothing = "do nothing"
+    nothing = "doing nothing"
     if violations_of(situation, idle, spec.mission.min_reliability):
         nothing += ", which does not meet the limits"
     sentence, warnings = described(policy, metrics), list(situation.system.warnings)

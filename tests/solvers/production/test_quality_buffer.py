@@ -32,7 +32,7 @@ def test_a_cycle_worked_by_hand():
     parts = {"holding": area, "shortage": 10 * 15, "quality": 2 * (20 + 30) + 3 * 3, "maintenance": 50}
     assert metrics["cost_breakdown"] == pytest.approx({name: cost / 4 for name, cost in parts.items()})
     assert metrics["demand_served"] == pytest.approx(1 - 15 / 80)
-    assert (metrics["inspections"], metrics["cycle_length"], metrics["leftover_stock"]) == (3, 4, 0)
+    assert (metrics["expected_inspections"], metrics["cycle_length"], metrics["leftover_stock"]) == (3, 4, 0)
 
 
 def test_stock_left_after_a_stop_is_dropped():
@@ -67,7 +67,7 @@ def test_the_ends_of_a_cycle_have_their_chances_under_beta():
     times = np.arange(1, 200) * 0.5
     going = np.cumprod(np.append(1, stats.beta.cdf(0.6, times, 2)))[:-1]
     result = evaluated(CHAPTER_4, 20, 0.6, 0, 0.5)
-    assert result["metrics"]["inspections"] == pytest.approx(going.sum(), rel=0.01)
+    assert result["metrics"]["expected_inspections"] == pytest.approx(going.sum(), rel=0.01)
     assert result["metrics"]["overhaul_share"] == pytest.approx(
         going @ stats.beta.sf(0.95, times, 2), rel=0.03
     )
@@ -77,7 +77,7 @@ def test_the_ends_of_a_cycle_have_their_chances_under_beta():
 def test_a_step_at_the_instant_of_a_reading_counts():
     growth = {"type": "growth", "initial": 0.1, "step": 0.1, "growth": 1}
     assert evaluated(KNOWN | {"reject_rate": growth}, 0, 0.8, 0, 0.3)["metrics"][
-        "inspections"
+        "expected_inspections"
     ] == pytest.approx(1)
 
 

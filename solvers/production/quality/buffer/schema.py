@@ -64,7 +64,7 @@ class QualityBufferRequest(SimulatedSpec):
 class QualityBufferMetrics(QualityMetrics):
     """What a policy costs and achieves in the long run."""
 
-    inspections: float | None = None
+    expected_inspections: float | None = None
     """Mean readings in a cycle; absent if the machine never stops. Unit: count."""
     leftover_stock: float | None = None
     """Mean stock that is dropped when a stop ends; absent likewise. Unit: units of product."""

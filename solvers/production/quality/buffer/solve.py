@@ -75,7 +75,7 @@ def _described(
     fields = shared.shared_metrics(run, spec.costs, spec.demand_rate, spec.costs.inspection * readings)
     if length := fields["cycle_length"]:
         fields |= {
-            "inspections": readings * length,
+            "expected_inspections": readings * length,
             "leftover_stock": max(run.rate(kernel.LEFT), 0.0) * length,
         }
     policy = QualityBufferPolicy(
