@@ -65,10 +65,9 @@ def _judge(groups: Floats, shares: Floats) -> tuple[float, float]:
     return cost / length, _error(shares, np.zeros(len(shares)))
 
 
-def warm() -> None:
+def warm() -> object:
     """Compile the kernels of a search."""
-    _judge(np.ones((1, 2)), np.zeros(1))
-    _error(np.zeros(1), np.zeros(1))
+    return _judge(np.ones((1, 2)), np.zeros(1)), _error(np.zeros(1), np.zeros(1))
 
 
 class Race:

@@ -66,5 +66,6 @@ def warm() -> None:
     half = np.full(3, 0.5)
     diagram.evaluate(half, half)
     diagram.gradient(half, half)
-    # One chance so small that a slope cancels.
-    conditional(diagram, np.array([1e-9, 0.5, 0.5]), np.array([1 - 1e-9, 0.5, 0.5]), Control())
+    # With both ends all but sure to fail, the slope of either cancels.
+    up = np.array([1e-9, 0.5, 1e-9])
+    conditional(diagram, 1 - up, up, Control())

@@ -119,7 +119,7 @@ def _gather(units: Units, state: State, closed: Ints, cheapest_only: np.bool_, n
 
 @kernel
 def _narrow(
-    units: Units, state: State, closed: Ints, depth: int, caps: Floats, node: Node
+    units: Units, state: State, closed: Ints, depth: np.int64, caps: Floats, node: Node
 ) -> tuple[int, int]:
     """Close each choice that breaks a cap even if all other units do their best, and say `_NARROWED`.
 
@@ -162,7 +162,7 @@ def walk(
     units: Units, state: State, limits: Floats, ranking: Ints, most_nodes: int, plan: Ints, best: Floats
 ) -> int:
     """Put the best choice of each unit in `plan`, and its (cost, duration, hazard, jobs) in `best`."""
-    size, caps, depth = len(plan), limits.copy(), 0
+    size, caps, depth = len(plan), limits.copy(), np.int64(0)
     chance, value = np.zeros((units.spans[-1, 0] + 1, 2)), np.empty((len(units.entries), 2))
     by_unit = np.empty((size, 4)), np.empty(size), np.empty(size, np.int64)
     node = Node(by_unit[0], by_unit[1], by_unit[2], chance, value, np.empty(5), np.empty(4))
@@ -171,7 +171,7 @@ def walk(
     for c in range(len(closed)):
         closed[c] = _OPEN if state.usable[c] else -1
     best[:] = np.inf
-    # A plain True or False would be a literal type, and compile `_gather` twice.
+    # A plain True or False would be a literal type, and compile `_gather` twice; likewise a depth of 0.
     for _ in range(most_nodes):
         if _gather(units, state, closed, np.bool_(False), node) and _wanted(node.score, caps, best, ranking):
             unit, pick = _narrow(units, state, closed, depth, caps, node)

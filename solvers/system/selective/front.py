@@ -10,8 +10,10 @@ from solvers.core.curves import Curve, Mark, Series, Span
 from solvers.core.law import Floats, floats
 from solvers.core.result import Notice
 from solvers.system.selective.contest import Tally
+from solvers.system.selective.ladder import ladder
 from solvers.system.selective.planner import Planner
 from solvers.system.selective.pruning import prune
+from solvers.system.selective.ration import Ration
 from solvers.system.selective.result import SelectiveResult
 from solvers.system.selective.search import Search
 from solvers.system.selective.situation import Situation
@@ -20,7 +22,9 @@ from solvers.system.selective.terms import COST, DURATION, HAZARD, TIE, Score
 _MOST_POINTS = 200
 _MOST_BARS = 30
 _MOST_SPANS = 500
-_SECONDS = 2.0
+# The search of the front ends at this many dominated partial plans, which is about two seconds.
+_MOST_DOMINATED = 6_000_000
+_MOST_RUNGS = 25
 
 
 def curves_of(
@@ -32,7 +36,7 @@ def curves_of(
     if planner.listing:
         points, complete, proved = _listed(planner, situation), True, True
     else:
-        points, complete, proved = _searched(planner, situation, control.child(_SECONDS))
+        points, complete, proved = _searched(planner, situation, control)
     cost, hazard = _staircase(floats([*points, *([(score[COST], score[HAZARD])] if score else [])]))
     shown = result.metrics or (result.closest and result.closest.metrics)
     label = {"optimal": "optimum", "evaluated": "given plan", "feasible": "best found"}.get(
@@ -111,30 +115,32 @@ def _searched(
 ) -> tuple[list[tuple[float, float]], bool, bool]:
     """Points of the front, whether they are all of it, and whether each is proved.
 
-    Each is the most reliable plan for a budget in the widest range of costs that is not yet known.
+    Each is the most reliable plan for a budget in the widest range of costs that is not yet known. Where that
+    is too hard, the rungs of the `ladder` fill in.
     """
     options, longest = planner.options, situation.terms.limits(None)[DURATION]
     usable = prune(situation, options.applicable(situation.working) & ~options.neglects)[0]
     effort = replace(planner.effort, attempts=2, beam=500, work=planner.effort.work // 40)
-    search = Search(situation, usable, effort, Tally())
-    points, proved = dict[float, float](), True
+    search = Search(situation, usable, effort, tally := Tally())
+    share = Ration(control, 0.7 * control.remaining, lambda: tally.dominated > _MOST_DOMINATED)
+    points, unproved = dict[float, float](), 0
+
+    def keep(score: Score) -> float:
+        points[score[COST]] = min(score[HAZARD], points.get(score[COST], math.inf))
+        return score[COST]
 
     def solve(budget: float, ranking: tuple[int, ...]) -> float | None:
-        nonlocal proved
-        found = search.run((budget, longest, math.inf), ranking, control)
-        proved &= found.proved
-        if found.best is None:
-            return None
-        cost, _, hazard = found.best.score
-        points[cost] = min(hazard, points.get(cost, math.inf))
-        return cost
+        nonlocal unproved
+        found = search.run((budget, longest, math.inf), ranking, share)
+        unproved += not found.proved
+        return keep(found.best.score) if found.best else None
 
     least, most = solve(math.inf, (COST, HAZARD)), solve(math.inf, (HAZARD,))
     # Each gap runs from a budget whose best plan is known to the cost of the next plan that is.
     gaps = [(least, most, True)] if least is not None and most is not None else []
     for _ in range(max(12, min(60, 30_000 // len(usable)))):
         gaps = [gap for gap in gaps if gap[1] * (1 - 1e-9) > gap[0]]
-        if not gaps or control.should_stop():
+        if not gaps or unproved > 1500 // len(usable) or (unproved and share.should_stop()):
             break
         gaps.sort(key=lambda gap: gap[1] - gap[0])
         low, high, halve = gaps.pop()
@@ -144,4 +150,10 @@ def _searched(
         gaps.append((budget, high, fresh))
         if cost is not None and fresh:
             gaps.append((low, cost, True))
-    return list(points.items()), not gaps, proved
+    if unproved and least is not None:
+        rungs = ladder(situation, usable, (math.inf, longest, math.inf), COST)
+        plans = [plan for plan, rough in rungs if rough[DURATION] <= longest]
+        for plan in plans[:: 1 + len(plans) // _MOST_RUNGS]:
+            if not control.should_stop() and (score := situation.rate(plan).score)[DURATION] <= longest:
+                keep(score)
+    return list(points.items()), not gaps, not unproved

@@ -48,7 +48,7 @@ class StageSolver:
         contest, options = stage.contest, stage.contest.situation.options
         check_time(contest.control)
         usable = self._usable & (options.duration <= stage.high)
-        if stage.rows()[:, 3].min() == -np.inf or not np.logical_or.reduceat(usable, options.idle).all():
+        if stage.rows()[:, 3].min() == -np.inf or not options.covered(usable):
             return True
         points, key = contest.effort.points, (stage.high, stage.crews < np.inf)
         if key not in self._reduced:

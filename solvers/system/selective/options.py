@@ -41,6 +41,10 @@ class Options:
         """Whether each option suits the state of its component. A first axis may run over states."""
         return np.where(working[..., self.place], self.if_working, self.if_failed)
 
+    def covered(self, usable: Flags) -> bool:
+        """Whether every component has a usable option."""
+        return bool(np.logical_or.reduceat(usable, self.idle).all())
+
     def of(self, place: int, usable: Flags) -> Ints:
         """The usable options of a component."""
         start = self.idle[place]

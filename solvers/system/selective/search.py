@@ -13,6 +13,7 @@ from solvers.core.control import Control
 from solvers.system.errors import DiagramTooLargeError, OutOfTimeError
 from solvers.system.selective.contest import Contest, Effort, Tally, narrowed
 from solvers.system.selective.estimates import repair
+from solvers.system.selective.ladder import offer_rungs
 from solvers.system.selective.methods import StageSolver
 from solvers.system.selective.schedule import grain_of
 from solvers.system.selective.situation import Rated, Situation
@@ -56,10 +57,12 @@ class Search:
         # Where many plans will tie, the objective is proved sooner without them.
         coarse = 20 * self.coin > self.situation.options.cost[self.usable].max(initial=0.0)
         first.strict = ranking[0] == DURATION or (ranking[0] == COST and bool(coarse))
-        if not np.logical_or.reduceat(self.usable, self.situation.options.idle).all():
+        if not self.situation.options.covered(self.usable):
             return Found(None, True, math.inf)
         self._start(first)
         finished, bound = self._hold(first)
+        if not finished:
+            offer_rungs(first, self.usable)
         best, axis, contest = first.best, ranking[0], first
         proved = bound == math.inf or (best is not None and bound >= best.score[axis] * (1 - 4 * TIE))
         settled = bound == math.inf

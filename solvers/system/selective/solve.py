@@ -11,6 +11,7 @@ from solvers.core.result import Closest, Goal, Notice, Status
 from solvers.system.selective.contest import Effort
 from solvers.system.selective.front import curves_of
 from solvers.system.selective.planner import Choice, Planner
+from solvers.system.selective.ration import Ration
 from solvers.system.selective.report import (
     actions_of,
     described,
@@ -39,6 +40,8 @@ _GOALS: dict[Objective, Goal] = {
 }
 # Compiling a modest system and scoring a first plan are allowed this long, however short the time limit.
 _GRACE = 0.3
+# Seconds that the search leaves for each of `verify` and `curves`.
+_KEPT_BACK = 2.0
 
 
 def solve(spec: SelectiveRequest, control: Control, effort: Effort | None = None) -> SelectiveResult:
@@ -59,10 +62,12 @@ def solve(spec: SelectiveRequest, control: Control, effort: Effort | None = None
         control.offer(lambda: _answer(spec, situation, Choice(Found(rated, False, 0.0, False)), control))
 
     if given is None:
+        extra = _KEPT_BACK * (spec.verify + spec.curves)
         control.report(0.1, "searching for the best plan")
-        choice = planner.choose(
-            situation, planner.terms.limits(spec.mission.min_reliability), control, on_better
-        )
+        # A hard search takes all the time that it gets.
+        share = Ration(control, control.remaining - min(control.remaining / 3, extra))
+        limits = planner.terms.limits(spec.mission.min_reliability)
+        choice = planner.choose(situation, limits, share if extra else control, on_better)
         result, rated = _answer(spec, situation, choice, control), (choice.closest or choice.found).best
     else:
         rated = situation.rate(given)
@@ -72,8 +77,9 @@ def solve(spec: SelectiveRequest, control: Control, effort: Effort | None = None
     warnings = list(result.warnings)
     if spec.verify and result.metrics and rated:
         after = situation.outlook.age[rated.plan], situation.outlook.working[rated.plan]
+        part = control.child(control.remaining / (1 + spec.curves))
         check = verify_reliability(
-            system, *after, spec.mission.duration, result.metrics.reliability, spec.seed, control
+            system, *after, spec.mission.duration, result.metrics.reliability, spec.seed, part
         )
         extras["verification"] = check
         warnings += [] if check else [not_verified("time ran out")]

@@ -117,9 +117,11 @@ class Tree:
                 [self.net.table[live, :2], scratch.average[live] + scratch.average[-1] / len(self.sets)]
             )
             found = multipliers(Shelf(table, self._owner[live]).least, self.stage)
-            if found is None or not (spent := table[:, :2].sum(axis=0) @ found[:2]) > 0:
+            if found is None:
                 return
-            before = table[:, :2].sum(axis=0) @ self._weights[:2]
+            spent, before = (table[:, :2].sum(axis=0) @ weights[:2] for weights in (found, self._weights))
+            if not (spent > 0 and before > 0):
+                return
             self._weights[:2] = 0.8 * found[:2] / spent + 0.2 * self._weights[:2] / before
 
     def _limits(self, caps: Score | None) -> tuple[Floats, Floats]:

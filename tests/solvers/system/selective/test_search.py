@@ -10,7 +10,6 @@ import pytest
 from benchmarks.pattern_milp import least_cost
 from benchmarks.plants import plant, worn_part
 from solvers.core.control import Control
-from solvers.system.selective import front
 from solvers.system.selective.contest import Effort
 from solvers.system.selective.planner import Planner
 from solvers.system.selective.schedule import schedule
@@ -125,8 +124,7 @@ def test_each_gain_is_what_dropping_that_action_loses():
 
 
 @pytest.mark.parametrize("path", ["listing", "knapsack"])
-def test_the_front_is_that_of_every_plan_within_the_window(path, monkeypatch):
-    monkeypatch.setattr(front, "_SECONDS", 1e9)
+def test_the_front_is_that_of_every_plan_within_the_window(path):
     for seed in range(10):
         request, tried = case(seed)
         (series,) = solved(request | {"curves": True}, PATHS[path]).curves[0].series
@@ -181,6 +179,38 @@ def test_a_plant_costs_what_the_pattern_milp_finds():
     result = solved(request)
     assert result.status == "optimal"
     assert result.metrics.cost == pytest.approx(least_cost(request))
+
+
+def test_a_search_with_no_time_still_gives_a_fair_plan():
+    request = plant(120, 5) | {"mission": {"duration": 50, "min_reliability": 0.995}}
+    result, optimum = solved(request, control=Countdown(0)), least_cost(request)
+    assert result.status == "feasible"
+    assert result.metrics.reliability >= 0.995
+    assert optimum <= result.metrics.cost < 1.15 * optimum
+
+
+def test_a_front_that_is_not_proved_says_so_and_holds_only_real_plans():
+    doubted = 0
+    for seed in range(8):
+        request, tried = tree_case(seed)
+        result = solved(request | {"curves": True}, Effort(listed=0, points=1), Countdown(12))
+        doubted += "curves_approximate" in [warning.code for warning in result.warnings]
+        (series,) = result.curves[0].series
+        real = np.array([(plan.cost, 1 - plan.unreliability) for plan in tried])
+        for point in zip(series.x, series.y, strict=True):
+            assert np.isclose(real, point).all(axis=1).any(), seed
+    assert doubted
+
+
+def test_the_search_leaves_time_for_the_replay_and_the_charts(monkeypatch):
+    def watched(planner, situation, limits, control, on_better):
+        shares.append(control.remaining)
+        return choose(planner, situation, limits, control, on_better)
+
+    choose, shares = Planner.choose, []
+    monkeypatch.setattr(Planner, "choose", watched)
+    solved(case(0)[0] | {"verify": True, "curves": True}, control=Control(1000))
+    assert shares[0] <= 996
 
 
 def fed_plant(size, seed):
