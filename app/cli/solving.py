@@ -44,6 +44,8 @@ def answer(args: Namespace, limits: Limits) -> Exit:
             output = text_of(entry, call.operation, document).encode(errors="replace")
         elif args.format == "csv":
             output = render(entry, call.operation, document, "csv")
+            for warning in document.get("warnings", ()):
+                print(printable(f"maintopt: warning: {warning['message']}"), file=sys.stderr)
         else:
             output = encode(document, indent=True) + b"\n"
         sys.stdout.buffer.write(output)

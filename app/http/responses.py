@@ -59,8 +59,15 @@ def result_response(request: Request, entry: Entry, operation: Operation, docume
     form = "json" if operation == "import" else wanted_format(request)
     if form == "json":
         return json_response(request, document)
-    headers = {"Content-Security-Policy": REPORT_POLICY} if form == "html" else None
+    headers = {"Content-Security-Policy": REPORT_POLICY} if form == "html" else _caveats(document)
     return Response(render(entry, operation, document, form), 200, headers, MEDIA_TYPES[form])
+
+
+def _caveats(document: Document) -> dict[str, str]:
+    """What a table has no room for. Codes only, as messages may quote the caller's text."""
+    codes = ", ".join(dict.fromkeys(warning["code"] for warning in document.get("warnings", ())))
+    headers = {"Maintopt-Status": document.get("status", ""), "Maintopt-Warnings": codes}
+    return {name: value for name, value in headers.items() if value}
 
 
 async def error_response(request: Request, error: Exception) -> Response:

@@ -64,6 +64,15 @@ def test_plan_takes_the_file_options_as_flags(capsys):
     assert "CE232" in capsys.readouterr().out
 
 
+def test_warnings_that_a_table_has_no_room_for_go_to_standard_error(run):
+    request = example("selective-maintenance") | {"mission": {"duration": 5}}
+    code, out, err = run("solve", "selective-maintenance", request, "--format", "csv")
+    assert code == 0
+    assert "warning" not in out
+    assert "maintopt: warning:" in err
+    assert "min_reliability" in err
+
+
 def test_a_bad_setting_is_named(monkeypatch, capsys):
     monkeypatch.setenv("MAINTOPT_WORKERS", "many")
     assert main(["problems"]) == 2
