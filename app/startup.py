@@ -18,13 +18,17 @@ def start_process(settings: Settings) -> None:
     gc.disable()
     for entry in ENTRIES:
         entry.load()
-    # What is loaded stays, and a collection pauses every thread: keep them short and rare.
+    tune_collector()
+    if settings.warm_up:
+        threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+
+
+def tune_collector() -> None:
+    """Keep garbage collections short and rare, as each pauses every thread. What is loaded by now stays."""
     gc.freeze()
     # A batch makes millions of objects and few cycles; at Python's default, collecting takes half its time.
     gc.set_threshold(50_000, 20, 20)
     gc.enable()
-    if settings.warm_up:
-        threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
 
 
 def warm_up() -> bool:

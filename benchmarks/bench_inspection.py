@@ -3,7 +3,8 @@
 Each optimising case is solved with ten seeds (one, if its answer is by formula), once warm. Every answer is
 then costed on one further seed at a third of the usual noise, and set against the best known cost: the
 least of those and of a policy kept from earlier searches. Kernels are timed against plain Python loops of
-the same rules, per unit of simulated time. Throughput is that of a real server with one caller and with two.
+the same rules, per unit of simulated time. Throughput is that of a real server with one caller and with two,
+as the median of five alternating rounds.
 """
 
 import tempfile
@@ -15,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from app.catalogue import find
-from benchmarks.harness import Options, Row, duration, timed
+from benchmarks.harness import Options, Row, duration, in_turn, seconds_of, timed
 from solvers.core.control import Control
 from solvers.core.simulation.sampling import CALL_STEPS, LENGTH
 from solvers.inspection.degradation import model as degradation
@@ -154,7 +155,11 @@ def _throughput() -> Row:
         def post(_: int = 0) -> None:
             client.post(f"/v1/{MONITORING}", json=example(MONITORING)).raise_for_status()
 
-        gain = 2 * timed(post, 3) / timed(lambda: list(pool.map(post, range(2))), 3)
+        post()
+        one, two = in_turn(
+            lambda: seconds_of(post), lambda: seconds_of(lambda: list(pool.map(post, range(2))))
+        )
+    gain = 2 * one / two
     return Row(
         f"{MONITORING}: two requests at once",
         f"{gain:.2f} times the throughput",

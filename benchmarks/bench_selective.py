@@ -7,7 +7,6 @@ parts and replacing everything, so that no simple plan is near the optimum. Memo
 its own.
 """
 
-import gc
 import json
 import math
 import resource
@@ -15,10 +14,12 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 from app.call import Call
 from app.operations import perform
+from app.startup import tune_collector
 from benchmarks.harness import Options, Row, duration, timed
 from benchmarks.pattern_milp import least_cost
 from benchmarks.plants import plant, worn_tree
@@ -52,10 +53,11 @@ def _once(request):
 def _against_the_milp():
     requests = [_with_target(plant(1004, seed)) for seed in SEEDS]
     bodies = [json.dumps(request).encode() for request in requests]
-    ours = sum(timed(lambda body=body: _solve(body)) for body in bodies) / len(SEEDS)
-    start = time.perf_counter()
+    ours = theirs = 0.0
+    for body, request in zip(bodies, requests, strict=True):
+        ours += timed(partial(_solve, body)) / len(SEEDS)
+        theirs += timed(partial(least_cost, request)) / len(SEEDS)
     costs = [least_cost(request) for request in requests]
-    theirs = (time.perf_counter() - start) / len(SEEDS)
     same = all(
         result["status"] == "optimal" and math.isclose(result["metrics"]["cost"], cost, rel_tol=1e-9)
         for result, cost in zip(map(_solve, bodies), costs, strict=True)
@@ -110,7 +112,7 @@ def _tree(options, name):
 
 def run(options: Options) -> Iterator[Row]:
     warm()
-    gc.freeze()  # as the service does once it has started
+    tune_collector()  # as the service does once it has started
     yield _against_the_milp()
     with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
         yield pool.submit(_large_plant).result()

@@ -2,7 +2,8 @@
 
 Rates are the median of three alternating 2-second runs of `wrk` on 16 connections. `/health` is timed while
 every worker runs a batch in Python, which competes with the event loop for the GIL. The batch job is timed
-from its creation to its end, on PostgreSQL if that is installed and otherwise on SQLite.
+from its creation to its end, in five alternating rounds, on PostgreSQL if that is installed and otherwise on
+SQLite. Two processes that share nothing show the most that a second core can give on this machine.
 """
 
 import json
@@ -14,15 +15,16 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import httpx
 
 from app.catalogue import find
-from benchmarks.harness import Options, Row, duration
+from benchmarks.harness import Options, Row, duration, in_turn, seconds_of
 from tests import postgres
 from tests.servers import ROOT, eventually, free_port, metric, serving, working
 
@@ -112,19 +114,34 @@ def _job_seconds(http: httpx.Client, count: int) -> float:
 
 
 def _scaling(folder: Path) -> Row:
-    count, seconds = 640, []
+    count, servers = 640, []
     with ExitStack() as stack:
         shared = postgres.programs() is not None
-        store = {"database_url": stack.enter_context(postgres.cluster()).new_database()} if shared else {}
-        http = stack.enter_context(serving(folder, job_workers=0, **store))
-        for _ in range(2):
-            stack.enter_context(working(folder, **store))
+        cluster = stack.enter_context(postgres.cluster()) if shared else None
+        for workers in (1, 2):
+            (home := folder / str(workers)).mkdir()
+            store = {"database_url": cluster.new_database()} if cluster else {}
+            servers.append(http := stack.enter_context(serving(home, job_workers=0, **store)))
+            for _ in range(workers):
+                stack.enter_context(working(home, **store))
             _job_seconds(http, 64)
-            seconds.append(_job_seconds(http, count))
+        seconds = in_turn(*(partial(_job_seconds, http, count) for http in servers))
     ratio = seconds[0] / seconds[1]
     work = f"Batch job of {count:,} `overhaul` items on {'PostgreSQL' if shared else 'SQLite'}, two workers"
     peer = f"one worker: {duration(seconds[0])} ({ratio:.2f} times as long)"
     return Row(work, duration(seconds[1]), peer, "1.7 times as fast", ratio >= 1.7)
+
+
+def _spin(steps: int) -> int:
+    return sum(i * i % 7 for i in range(steps))
+
+
+def _ceiling() -> Row:
+    with ProcessPoolExecutor(2) as pool:
+        one, two = in_turn(
+            *(lambda n=n: seconds_of(lambda: list(pool.map(_spin, [20_000_000] * n))) for n in (1, 2))
+        )
+    return Row("Two processes of plain Python, over one", f"{2 * one / two:.2f} times the throughput")
 
 
 def run(options: Options) -> Iterator[Row]:
@@ -140,3 +157,4 @@ def run(options: Options) -> Iterator[Row]:
                 yield Row("Request rates and memory", "skipped: they need Linux and `wrk`")
             yield _health(http)
         yield _scaling(folder)
+    yield _ceiling()

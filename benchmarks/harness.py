@@ -30,15 +30,22 @@ class Row:
     """None when there is no target, or something that it needs is absent."""
 
 
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def in_turn(one: Callable[[], float], other: Callable[[], float], rounds: int = 5) -> tuple[float, float]:
+    """Two measurements, from the round of median ratio. They alternate, as a machine's speed drifts."""
+    pairs = sorted(((one(), other()) for _ in range(rounds)), key=lambda pair: pair[0] / pair[1])
+    return pairs[rounds // 2]
+
+
 def timed(work: Callable[[], object], repeats: int = 5) -> float:
     """Median seconds of a call, after one call to warm up."""
     work()
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
+    return statistics.median(seconds_of(work) for _ in range(repeats))
 
 
 def duration(seconds: float) -> str:
