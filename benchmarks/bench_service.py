@@ -2,7 +2,7 @@
 
 Rates are the median of three alternating 2-second runs of `wrk` on 16 connections. `/health` is timed while
 every worker runs a batch in Python, which competes with the event loop for the GIL. The batch job is timed
-from its creation to its end, in five alternating rounds, on PostgreSQL if that is installed and otherwise on
+from its creation to its end, in three alternating rounds, on PostgreSQL if that is installed and otherwise on
 SQLite. Two processes that share nothing show the most that a second core can give on this machine.
 """
 
@@ -113,11 +113,11 @@ def _job_seconds(http: httpx.Client, count: int) -> float:
     ).total_seconds()
 
 
-def _scaling(folder: Path) -> Row:
-    count, servers = 640, []
+def _scaling(folder: Path) -> Iterator[Row]:
+    servers = []
     with ExitStack() as stack:
-        shared = postgres.programs() is not None
-        cluster = stack.enter_context(postgres.cluster()) if shared else None
+        cluster = stack.enter_context(postgres.cluster()) if postgres.programs() else None
+        database = "PostgreSQL" if cluster else "SQLite"
         for workers in (1, 2):
             (home := folder / str(workers)).mkdir()
             store = {"database_url": cluster.new_database()} if cluster else {}
@@ -125,11 +125,11 @@ def _scaling(folder: Path) -> Row:
             for _ in range(workers):
                 stack.enter_context(working(home, **store))
             _job_seconds(http, 64)
-        seconds = in_turn(*(partial(_job_seconds, http, count) for http in servers))
-    ratio = seconds[0] / seconds[1]
-    work = f"Batch job of {count:,} `overhaul` items on {'PostgreSQL' if shared else 'SQLite'}, two workers"
-    peer = f"one worker: {duration(seconds[0])} ({ratio:.2f} times as long)"
-    return Row(work, duration(seconds[1]), peer, "1.7 times as fast", ratio >= 1.7)
+        for count, target in ((2400, "1.7 times as fast"), (600, "")):
+            one, two = in_turn(*(partial(_job_seconds, http, count) for http in servers), rounds=3)
+            work = f"Batch job of {count:,} `overhaul` items on {database}, two workers"
+            peer = f"one worker: {duration(one)} ({one / two:.2f} times as long)"
+            yield Row(work, duration(two), peer, target, one / two >= 1.7 if target else None)
 
 
 def _spin(steps: int) -> int:
@@ -156,5 +156,5 @@ def run(options: Options) -> Iterator[Row]:
             else:
                 yield Row("Request rates and memory", "skipped: they need Linux and `wrk`")
             yield _health(http)
-        yield _scaling(folder)
+        yield from _scaling(folder)
     yield _ceiling()

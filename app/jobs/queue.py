@@ -36,11 +36,13 @@ class Queue:
         """Start calling `run(job_id, number)` for up to `slots` jobs at once. The database must be up."""
         # One part of a batch at a time: more would contend for the GIL, and leave other processes idle.
         self._slots = {_JOBS: slots, _BATCHES: 1} if slots else {}
+        self._begun = 0
         serializer = DBOSPortableJSONSerializer()
 
         def run_part(job_id: str, number: int) -> None:
+            self._begun += 1
             run(job_id, number)
-            threading.Thread(target=self._refill, name="refill", daemon=True).start()
+            threading.Thread(target=self._refill, args=[self._begun], name="refill", daemon=True).start()
 
         # With a handler in place DBOS adds none, and its logs go where ours do.
         logging.getLogger("dbos").addHandler(logging.NullHandler())
@@ -97,10 +99,13 @@ class Queue:
         for name in list(self._slots):
             DBOS.wake_queue(name)
 
-    def _refill(self) -> None:
+    def _refill(self, begun: int) -> None:
         """A slot is free once DBOS has stored its workflow's end; fill it then, not at the next poll."""
-        for pause in (0.005, 0.01, 0.025, 0.05, 0.1):
+        for pause in (0.005, 0.015, 0.025, 0.05, 0.1):
             time.sleep(pause)
+            # Further polls would only take the GIL from the part that has begun.
+            if self._begun != begun:
+                return
             self.wake()
 
     def holders(self) -> set[str]:
