@@ -11,10 +11,11 @@ import json
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import Options, Row, duration, run_peer, timed
+from benchmarks.harness import Options, Row, duration, in_turn, run_peer, timed
 from solvers.core.control import Control
 from solvers.core.distributions import Weibull
 from solvers.replacement.age import AgeReplacementRequest, optimal_ages, solve
@@ -94,7 +95,7 @@ def run(options: Options) -> Iterator[Row]:
 
     with tempfile.TemporaryDirectory() as folder, serving(folder) as client:
         batch_seconds(client, 10)
-        small, large = batch_seconds(client, 10_000), batch_seconds(client, 100_000)
+        small, large = in_turn(*(partial(batch_seconds, client, size) for size in (10_000, 100_000)))
     yield Row("10,000 ages, one HTTP batch", duration(small), target="under 2 s", met=small < 2)
     ours_text = f"{duration(large)} ({large / small:.3g} times that)"
     yield Row(
