@@ -11,7 +11,7 @@ from solvers.core.envelope import MIN_COST_RATE, percent, spoken
 from solvers.core.errors import InputError
 from solvers.core.ratios import verify_ratio
 from solvers.core.result import Notice, Verification
-from solvers.core.spec import LARGEST, to_never
+from solvers.core.spec import LARGEST, SMALLEST, to_never
 from solvers.production.common import capacity_warnings
 from solvers.production.lot_sizing.cycle import Cycle
 from solvers.production.lot_sizing.drift import Drift
@@ -119,9 +119,10 @@ def _curves(search: Search, stock: float, age: float, cost: float) -> list[Curve
     law = spec.time_in_control
     drift = Drift(law, age)
     cap = stock if math.isfinite(stock) else search.useful_stock
-    top = max(2 * cap, 2 * spec.rejects, search.useful_stock) or spec.demand_rate * float(law.quantile(0.5))
+    median = float(np.clip(law.quantile(0.5), SMALLEST, LARGEST))
+    top = max(2 * cap, 2 * spec.rejects, search.useful_stock) or spec.demand_rate * median
     stocks = np.linspace(spec.rejects, top, 81)
-    centre = age if math.isfinite(age) else float(law.quantile(0.5))
+    centre = age if math.isfinite(age) else median
     ages = np.geomspace(centre / 10, centre * 10, 81)
     lines = (
         ("max_stock", stock, stocks, [cycle.cost_rate(float(z), drift) for z in stocks]),

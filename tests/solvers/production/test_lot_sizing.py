@@ -133,6 +133,14 @@ def test_units_change_no_decision():
     assert other == pytest.approx(plain | {"preventive_age": plain["preventive_age"] * time}, rel=1e-4)
 
 
+def test_curves_are_drawn_when_the_median_time_in_control_rounds_to_zero():
+    request = CHAPTER_2 | {"time_in_control": weibull(1e-9, 1), "curves": True}
+    (by_stock,) = solve("lot-sizing", request)["curves"][0]["series"]
+    # The mean is infinite, so in the long run only the full stock is paid for.
+    assert by_stock["y"] == pytest.approx([CHAPTER_2["costs"]["holding"] * stock for stock in by_stock["x"]])
+    assert by_stock["x"]
+
+
 @pytest.mark.parametrize(
     ("change", "pointer"),
     [
