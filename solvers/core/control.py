@@ -107,3 +107,19 @@ class Control:
         return SolverInfo(
             method=method, seconds=round(self.elapsed, 6), stop_reason=reason, bound=bound, gap=gap
         )
+
+
+class Part(Control):
+    """The control of part of the work, whose progress and best answer go to the whole."""
+
+    def __init__(self, whole: Control, time_share: float, start: float = 0.0, span: float = 1.0) -> None:
+        """It may use a share of the time that is left, and covers `span` of the progress from `start`."""
+        super().__init__(time_share * whole.remaining, whole.limits)
+        self._stopped = whole._stopped
+        self._whole, self._start, self._span = whole, start, span
+
+    def report(self, progress: float, stage: str = "") -> None:
+        self._whole.report(self._start + self._span * progress, stage)
+
+    def offer(self, best: Callable[[], Result]) -> None:
+        self._whole.offer(best)

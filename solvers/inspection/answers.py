@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from solvers.core.control import Control
 from solvers.core.envelope import cut_short, not_verified, spoken, verification
-from solvers.core.result import Interval, MetricsT, Notice, PolicyT, Result, Status, Verification
+from solvers.core.result import Interval, MetricsT, Notice, PolicyT, Status, Verification
 from solvers.core.simulation.estimation import EndlessError, Estimate, estimate
 from solvers.core.simulation.race import Interrupted, Point
 from solvers.core.simulation.sampling import COST, LENGTH, SimulatedSpec, Simulation
@@ -16,22 +16,6 @@ T = TypeVar("T")
 
 DOWN = 2
 """The column of time spent failed, in every inspection kernel."""
-
-
-class Part(Control):
-    """The control of part of the work, whose progress and best answer go to the whole."""
-
-    def __init__(self, whole: Control, time_share: float, start: float = 0.0, span: float = 1.0) -> None:
-        """It may use a share of the time that is left, and covers `span` of the progress from `start`."""
-        super().__init__(time_share * whole.remaining, whole.limits)
-        self._stopped = whole._stopped
-        self._whole, self._start, self._span = whole, start, span
-
-    def report(self, progress: float, stage: str = "") -> None:
-        self._whole.report(self._start + self._span * progress, stage)
-
-    def offer(self, best: Callable[[], Result]) -> None:
-        self._whole.offer(best)
 
 
 def while_allowed(items: Iterable[T], control: Control) -> Iterator[T]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-from solvers.core.control import Control
+from solvers.core.control import Control, Part
 from solvers.core.curves import Curve, Series
 from solvers.core.errors import InputError
 from solvers.core.problem import Table
@@ -15,7 +15,7 @@ from solvers.core.simulation.race import Point
 from solvers.core.simulation.sampling import SimulatedSpec, Simulation
 from solvers.core.simulation.search import Outcome, optimise
 from solvers.core.spec import Model
-from solvers.inspection.answers import Answer, Part
+from solvers.inspection.answers import Answer
 
 
 class RankedStrategy(Model, Generic[PolicyT, MetricsT]):

@@ -36,11 +36,11 @@ class Score(NamedTuple):
     error: float
     shares: Floats | None
     """For paired comparisons; None if the policy ran out of budget before the level's last replication."""
-    rank: float
-    """The cost, with a margin against a policy that was judged on fewer replications."""
 
-
-_RULED_OUT = Score(math.inf, math.inf, None, math.inf)
+    @property
+    def rank(self) -> float:
+        """The cost, with a margin against a policy that was judged on fewer replications."""
+        return self.cost if self.shares is not None else self.cost + 2 * self.error
 
 
 # These two do the work of `standard_error` and `ratio`. A search calls them thousands of times, and in numpy
@@ -104,12 +104,11 @@ class Race:
             self._extend(sample, self._base * factor, self._allowance * factor)
             shares = np.empty(min(sample.count, _GROUPS))
             cost, error = _judge(sample.groups, shares)
-            if not math.isfinite(cost):
-                scores.append(_RULED_OUT)
-            elif sample.count == self._base * factor:
-                scores.append(Score(cost, error, shares, cost))
+            if math.isfinite(cost):
+                whole = sample.count == self._base * factor
+                scores.append(Score(cost, error, shares if whole else None))
             else:
-                scores.append(Score(cost, error, None, cost + 2 * error))
+                scores.append(Score(math.inf, math.inf, None))
         return scores[level]
 
     def gap(self, point: Point, rival: Point, level: int) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.core.control import Control
+from solvers.core.control import Control, Part
 from solvers.core.envelope import on_bound, percent
 from solvers.core.errors import InputError
 from solvers.core.result import Notice, Result, Status
@@ -15,7 +15,7 @@ from solvers.core.search import log_grid
 from solvers.core.simulation.axes import Axis, bound_warnings
 from solvers.core.simulation.search import Outcome, optimise, search
 from solvers.core.spec import from_never, to_never
-from solvers.inspection.answers import Answer, Part, simulated
+from solvers.inspection.answers import Answer, simulated
 from solvers.inspection.schedule.formula import Formula, Rates
 from solvers.inspection.schedule.model import Simulator, simulated_rates
 from solvers.inspection.schedule.periodic import best_period, first_guess, interval_range, least

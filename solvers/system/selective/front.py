@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.control import Control
+from solvers.core.control import Control, Part
 from solvers.core.curves import Curve, Mark, Series, Span
 from solvers.core.law import Floats, floats
 from solvers.core.result import Notice
@@ -13,7 +13,6 @@ from solvers.system.selective.contest import Tally
 from solvers.system.selective.ladder import ladder
 from solvers.system.selective.planner import Planner
 from solvers.system.selective.pruning import prune
-from solvers.system.selective.ration import Ration
 from solvers.system.selective.result import SelectiveResult
 from solvers.system.selective.search import Search
 from solvers.system.selective.situation import Situation
@@ -25,6 +24,17 @@ _MOST_SPANS = 500
 # The search of the front ends at this many dominated partial plans, which is about two seconds.
 _MOST_DOMINATED = 6_000_000
 _MOST_RUNGS = 25
+
+
+class _Share(Part):
+    """The front's search, which also ends by a count, so that answers repeat."""
+
+    def __init__(self, whole: Control, tally: Tally) -> None:
+        super().__init__(whole, 0.7)
+        self._tally = tally
+
+    def should_stop(self) -> bool:
+        return self._tally.dominated > _MOST_DOMINATED or super().should_stop()
 
 
 def curves_of(
@@ -122,7 +132,7 @@ def _searched(
     usable = prune(situation, options.applicable(situation.working) & ~options.neglects)[0]
     effort = replace(planner.effort, attempts=2, beam=500, work=planner.effort.work // 40)
     search = Search(situation, usable, effort, tally := Tally())
-    share = Ration(control, 0.7 * control.remaining, lambda: tally.dominated > _MOST_DOMINATED)
+    share = _Share(control, tally)
     points, unproved = dict[float, float](), 0
 
     def keep(score: Score) -> float:
@@ -150,7 +160,7 @@ def _searched(
         gaps.append((budget, high, fresh))
         if cost is not None and fresh:
             gaps.append((low, cost, True))
-    if unproved and least is not None:
+    if unproved and least is not None and not control.should_stop():
         rungs = ladder(situation, usable, (math.inf, longest, math.inf), COST)
         plans = [plan for plan, rough in rungs if rough[DURATION] <= longest]
         for plan in plans[:: 1 + len(plans) // _MOST_RUNGS]:

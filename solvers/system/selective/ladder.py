@@ -10,7 +10,6 @@ from solvers.core.law import Floats, floats
 from solvers.system.selective.contest import Contest
 from solvers.system.selective.points import hazard_column
 from solvers.system.selective.relaxation import Shelf
-from solvers.system.selective.schedule import least_duration
 from solvers.system.selective.situation import Situation
 from solvers.system.selective.terms import COST, DURATION, HAZARD, Ints, Score, hazard_of, within
 from solvers.system.system import Flags
@@ -61,11 +60,10 @@ def ladder(situation: Situation, usable: Flags, limits: Score, axis: int) -> Ite
     count = min(_MOST_RUNGS, 1 + _STEPS // (2 * len(diagram.entries) + 20 * len(rows)))
     for _ in range(count):
         plan = rows[at]
-        duration = least_duration(options.duration[situation.jobs(plan)], situation.terms.crews)
-        cost = math.fsum(situation.cost_parts(plan, duration))
-        yield plan, (cost, duration, situation.hazard(floats([values[plan] for values in own])))
+        score = situation.promise(plan, situation.hazard(floats([values[plan] for values in own])))
+        yield plan, score
 
-        use = shelf.table @ _weights(situation, (cost, duration), limits, axis)
+        use = shelf.table @ _weights(situation, score[:2], limits, axis)
         spare = use[at].sum() - use[shelf.cheapest(use)].sum()
         _, alive, slope = diagram.gradient(down[at], up[at])
         if not (spare > 0 and alive > 1e-290):

@@ -76,10 +76,11 @@ class Situation:
         """The system's hazard, from `chances`."""
         return float(hazard_of(*self.layout.diagram.evaluate(chances[0], chances[1]), chances[2].sum()))
 
-    def promise(self, plan: Ints) -> Score:
-        """A score that the plan cannot beat, found without scheduling it."""
+    def promise(self, plan: Ints, hazard: float | None = None) -> Score:
+        """A score that the plan cannot beat, found without scheduling it. A given `hazard` is taken as is."""
         duration = least_duration(self.options.duration[self.jobs(plan)], self.terms.crews)
-        return math.fsum(self.cost_parts(plan, duration)), duration, self.hazard(self.chances(plan))
+        hazard = self.hazard(self.chances(plan)) if hazard is None else hazard
+        return math.fsum(self.cost_parts(plan, duration)), duration, hazard
 
     def rate(self, plan: Ints, hazard: float | None = None) -> Rated:
         """The plan with its score. `hazard` saves work if it is known."""

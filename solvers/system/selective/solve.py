@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from solvers.core.control import Control
+from solvers.core.control import Control, Part
 from solvers.core.envelope import baseline, cut_short, not_verified
 from solvers.core.errors import InputError, pointer_to, suggest
 from solvers.core.result import Closest, Goal, Notice, Status
 from solvers.system.selective.contest import Effort
 from solvers.system.selective.front import curves_of
 from solvers.system.selective.planner import Choice, Planner
-from solvers.system.selective.ration import Ration
 from solvers.system.selective.report import (
     actions_of,
     described,
@@ -65,9 +64,9 @@ def solve(spec: SelectiveRequest, control: Control, effort: Effort | None = None
         extra = _KEPT_BACK * (spec.verify + spec.curves)
         control.report(0.1, "searching for the best plan")
         # A hard search takes all the time that it gets.
-        share = Ration(control, control.remaining - min(control.remaining / 3, extra))
+        share = Part(control, 1 - extra / max(control.remaining, 3 * extra)) if extra else control
         limits = planner.terms.limits(spec.mission.min_reliability)
-        choice = planner.choose(situation, limits, share if extra else control, on_better)
+        choice = planner.choose(situation, limits, share, on_better)
         result, rated = _answer(spec, situation, choice, control), (choice.closest or choice.found).best
     else:
         rated = situation.rate(given)

@@ -10,6 +10,7 @@ import pytest
 from benchmarks.pattern_milp import least_cost
 from benchmarks.plants import plant, worn_part
 from solvers.core.control import Control
+from solvers.system.selective import front
 from solvers.system.selective.contest import Effort
 from solvers.system.selective.planner import Planner
 from solvers.system.selective.schedule import schedule
@@ -189,11 +190,12 @@ def test_a_search_with_no_time_still_gives_a_fair_plan():
     assert optimum <= result.metrics.cost < 1.15 * optimum
 
 
-def test_a_front_that_is_not_proved_says_so_and_holds_only_real_plans():
+def test_a_front_that_is_not_proved_says_so_and_holds_only_real_plans(monkeypatch):
+    monkeypatch.setattr(front, "_MOST_DOMINATED", -1)
     doubted = 0
     for seed in range(8):
         request, tried = tree_case(seed)
-        result = solved(request | {"curves": True}, Effort(listed=0, points=1), Countdown(12))
+        result = solved(request | {"curves": True}, Effort(listed=0, points=1))
         doubted += "curves_approximate" in [warning.code for warning in result.warnings]
         (series,) = result.curves[0].series
         real = np.array([(plan.cost, 1 - plan.unreliability) for plan in tried])
